@@ -35,7 +35,7 @@ def driven_columns(reduction: Reduction, forcing: Forcing) -> Ints:
 
 
 def mean_square(curve: Curve) -> float:
-    return float(gauss(curve.breaks)[1] @ (np.abs(curve.at_gauss()) ** 2).sum(axis=1))
+    return float((gauss(curve.breaks)[1] @ np.abs(curve.at_gauss()) ** 2).sum())
 
 
 def driven_psf(reduction: Reduction, columns: Ints) -> Curve:

@@ -40,7 +40,7 @@ def correlate(z: Curve, p: Curve) -> Curve:
         values = []
         for phi in phases:
             psi, weights = gauss(merge([p.breaks, z.breaks - phi]))
-            values.append(weights @ (z(psi + phi) * p(psi)).sum(axis=1))
+            values.append((weights @ (z(psi + phi) * p(psi))).sum())
         return np.array(values)
 
     # Gamma is sharpest where the sharpest parts of the two curves meet.

@@ -59,7 +59,7 @@ def centred(curve: Curve) -> Curve:
 
 def stability_of(z: Curve, shape: Curve) -> float:
     theta, weights = gauss(merge([shape.breaks, z.breaks]))
-    return -float(weights @ (z.derivative()(theta) * shape(theta)).sum(axis=1))
+    return -float((weights @ (z.derivative()(theta) * shape(theta))).sum())
 
 
 def phase_optimum(goal: Goal, what: str = "input") -> Shape:

@@ -77,14 +77,15 @@ def penalised(goal: Goal, penalty: Penalty) -> Shape:
         goal.meter.spend(300.0 * factor.size)
         parts = [_decompose(channels, factor, curves) for channels in penalty.blocks]
         mu, nu, values = _solve(parts, weights, goal.power, goal.detuning, guess)
-        short = weights @ (values**2).sum(axis=1) < (1 - 1e-6) * goal.power
+        used = (weights @ values**2).sum()
+        short = used < (1 - 1e-6) * goal.power
         # The waveform peaks where the ISF is small, far more sharply than either curve.
         rough = (roughness(values) > _SMOOTH * np.abs(values).max()) & (np.diff(breaks) > 1e-10)
         if short and (nu > 0 or not rough.any()):
             raise NetphaseError(
                 "infeasible",
                 "With so heavy a penalty the best input has no use for a power above "
-                f"{weights @ (values**2).sum(axis=1):.3g}. Lower the penalty weight or the power.",
+                f"{used:.3g}. Lower the penalty weight or the power.",
             )
         if not rough.any():
             return Shape(Curve.through(breaks, values), mu, nu, (_SPIKY,) * (nu < 0) + penalty.notes)

@@ -124,7 +124,7 @@ def make_waveform(
     """Measure any input p(psi) against the PSF."""
     z = driven_psf(reduction, columns)
     psi, weights = gauss(merge([curve.breaks, z.breaks - forcing.target]))
-    stability = -float(weights @ (z.derivative()(psi + forcing.target) * curve(psi)).sum(axis=1))
+    stability = -float((weights @ (z.derivative()(psi + forcing.target) * curve(psi))).sum())
     gamma, means = correlate(z, curve), curve.mean()
     # At the target the quadrature is better than Gamma's interpolant.
     points = tuple(

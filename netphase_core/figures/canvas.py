@@ -44,7 +44,7 @@ def _times_pi(turn: Fraction) -> str:
 
 
 def phase_axis(title: str, style: Style, low: float = 0.0, high: float = 2 * math.pi) -> Json:
-    return axis(title, style, range=[low, high], **pi_ticks(low, high))
+    return axis(title, style, range=[low, high], tickangle=0, **pi_ticks(low, high))
 
 
 def line(x: Numbers, y: Numbers, name: str, stroke: Json, **options: object) -> Json:
@@ -95,8 +95,11 @@ class Canvas:
                 self._groups.add(trace["legendgroup"])
             self.data.append(placed)
 
+    def plain(self, **layout: object) -> Json:
+        return _styled(self.data, {**self.layout, **layout}, self.style)
+
     def figure(self, **layout: object) -> go.Figure:
-        return finish(self.data, {**self.layout, **layout}, self.style)
+        return as_figure(self.plain(**layout))
 
 
 def colour_bar(title: str, style: Style) -> Json:
@@ -110,6 +113,10 @@ def legend(style: Style, title: str = "") -> Json:
 
 
 def finish(data: Sequence[Json], layout: Json, style: Style) -> go.Figure:
+    return as_figure(_styled(data, layout, style))
+
+
+def _styled(data: Sequence[Json], layout: Json, style: Style) -> Json:
     background = "rgba(0,0,0,0)" if style.transparent else style.paper
     common = {
         "template": {"layout": {}},  # plotly's default template is larger than most of these figures
@@ -121,8 +128,12 @@ def finish(data: Sequence[Json], layout: Json, style: Style) -> go.Figure:
         "hovermode": "closest",
         "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": style.muted, "activecolor": style.ink, "orientation": "v"},
     }
+    return {"data": list(data), "layout": {**common, **layout}}
+
+
+def as_figure(plain: Json) -> go.Figure:
     # Validation takes longer than a design does; the tests validate every figure instead.
-    figure = go.Figure({"data": list(data), "layout": {**common, **layout}}, _validate=False)
+    figure = go.Figure(plain, _validate=False)
     # A notebook's later changes still need it, for shorthands such as title="...".
     for part in (figure, figure.layout, *figure.data):
         part._validate = True

@@ -1,4 +1,7 @@
-"""Designed inputs and their phase coupling functions."""
+"""Designed inputs and their phase coupling functions.
+
+Each figure has a plain twin, of dictionaries, for the page: a slider cannot wait for plotly's objects to be built.
+"""
 
 from collections.abc import Sequence
 
@@ -7,7 +10,7 @@ import plotly.graph_objects as go
 
 from netphase_core import Waveform
 from netphase_core.arrays import Floats
-from netphase_core.figures.canvas import Canvas, axis, key, line, phase_axis
+from netphase_core.figures.canvas import Canvas, as_figure, axis, key, line, phase_axis
 from netphase_core.figures.curves import heat_map
 from netphase_core.figures.sampling import extremes, phases, thin
 from netphase_core.figures.style import LIGHT, Json, Style, escape, method_colour, method_line, symbol
@@ -26,6 +29,10 @@ def _sampled(waveform: Waveform) -> tuple[Floats, Floats]:
 
 def waveforms(waveforms: Sequence[Waveform], *, style: Style = LIGHT) -> go.Figure:
     """The inputs over one forcing period, with a panel for each driven variable."""
+    return as_figure(plain_waveforms(waveforms, style))
+
+
+def plain_waveforms(waveforms: Sequence[Waveform], style: Style) -> Json:
     channels = list(dict.fromkeys(variable for waveform in waveforms for variable in waveform.variables))
     x_axis = phase_axis("phase of the input ψ", style)
     sampled = [(waveform, *_sampled(waveform)) for waveform in waveforms]
@@ -37,7 +44,7 @@ def waveforms(waveforms: Sequence[Waveform], *, style: Style = LIGHT) -> go.Figu
             y_axis, maps = heat_map(psi[kept], values[kept], rows, escape(waveform.method), style, meta, signed=True)
             y_axis["title"]["text"] = y_axis["title"]["text"].replace("element", "channel")
             canvas.panel(y_axis, maps)
-        return canvas.figure()
+        return canvas.plain()
     canvas = Canvas(x_axis, [1] * len(channels), style)
     for channel in channels:
         lines = [
@@ -46,11 +53,15 @@ def waveforms(waveforms: Sequence[Waveform], *, style: Style = LIGHT) -> go.Figu
             if channel in waveform.variables
         ]
         canvas.panel(axis(f"to {symbol(channel)}", style, nticks=5), lines)
-    return canvas.figure(showlegend=True)
+    return canvas.plain(showlegend=True)
 
 
 def gamma(waveforms: Sequence[Waveform], *, style: Style = LIGHT) -> go.Figure:
     """The drift of the relative phase, Delta + Gamma. It locks at the filled points and leaves the open ones."""
+    return as_figure(plain_gamma(waveforms, style))
+
+
+def plain_gamma(waveforms: Sequence[Waveform], style: Style) -> Json:
     lines, points = [], []
     for k, waveform in enumerate(waveforms):
         marks = [-np.pi, *(point.phase for point in waveform.fixed_points)]
@@ -69,7 +80,7 @@ def gamma(waveforms: Sequence[Waveform], *, style: Style = LIGHT) -> go.Figure:
         {"type": "line", "x0": at, "x1": at, "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": dotted}
         for at in {wrap(waveform.forcing.target) for waveform in waveforms}
     ]
-    return canvas.figure(showlegend=True, shapes=targets)
+    return canvas.plain(showlegend=True, shapes=targets)
 
 
 def _line(waveform: Waveform, x: Floats, y: Floats, role: str, style: Style, channel: str | None = None) -> Json:

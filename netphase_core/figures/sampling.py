@@ -32,18 +32,24 @@ def extremes(values: Floats, most: int = POINTS) -> Ints:
     if count <= most:
         return np.arange(count)
     size = math.ceil(2 * count / most)
-    stretches = np.pad(values, (0, -count % size), mode="edge").reshape(-1, size)
+    stretches = np.append(values, np.full(-count % size, values[-1])).reshape(-1, size)
     starts = np.arange(len(stretches)) * size
-    kept = np.concatenate([[0, count - 1], starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)])
-    return np.unique(np.minimum(kept, count - 1))
+    return _union(count, [0, count - 1], starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1))
+
+
+def _union(count: int, *indices: Ints | list[int]) -> Ints:
+    """Any past the end count as the last. `np.union1d` takes five times as long, on a slider's path."""
+    kept = np.zeros(count, dtype=bool)
+    kept.put(np.concatenate(indices), True, mode="clip")
+    return np.flatnonzero(kept)
 
 
 def thin(x: Floats, y: Floats, most: int = POINTS) -> tuple[Floats, Floats]:
     """Extremes keep the spikes; points at even steps of x keep the slow stretches between them."""
     if len(x) <= most:
         return x, y
-    even = np.searchsorted(x, np.linspace(x[0], x[-1], most // 3)).clip(max=len(x) - 1)
-    kept = np.union1d(extremes(y, most - most // 3), even)
+    even = np.searchsorted(x, np.linspace(x[0], x[-1], most // 3))
+    kept = _union(len(x), extremes(y, most - most // 3), even)
     return x[kept], y[kept]
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netphase_core.arrays import Floats, Ints, Numbers, plain
+from netphase_core.arrays import Floats, Numbers, plain
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.kernels.polynomials import bisect, values_at
 
@@ -19,6 +19,8 @@ _FROM_GAUSS = np.linalg.inv(_AT_GAUSS)
 _LEGENDRE_TAIL = np.linalg.inv(np.polynomial.legendre.legvander(GAUSS_POINTS, 7))[6:]
 _POWERS = np.arange(8)
 _SIGNS = (-1.0) ** _POWERS
+_ONES = np.ones(8)  # a product with it takes a fifth of the time of a sum over that axis
+_SLOPES = np.diag(_POWERS[1:].astype(float), 1)
 SHORTEST = 1e-12  # the length of a shorter piece, and so its slope, is mostly rounding error
 _MOST_NUMBERS = 20_000_000
 
@@ -73,12 +75,6 @@ class Curve:
     def _packed(self) -> tuple[Floats, Floats]:
         return plain(self.breaks), plain(np.ascontiguousarray(self.pieces).view(np.float64))
 
-    def _locate(self, phases: Floats) -> tuple[Ints, Floats]:
-        breaks = self.breaks
-        phases = phases - tau * np.floor((phases - breaks[0]) / tau)
-        which = np.clip(np.searchsorted(breaks, phases, side="right") - 1, 0, len(breaks) - 2)
-        return which, 2 * (phases - breaks[which]) / (breaks[which + 1] - breaks[which]) - 1
-
     @classmethod
     def through(cls, breaks: Floats, values: Numbers) -> "Curve":
         """The curve with these values at the `gauss` points."""
@@ -113,11 +109,10 @@ class Curve:
         return np.asarray(_SIGNS @ self.pieces)
 
     def ends(self) -> Numbers:
-        return np.asarray(self.pieces.sum(axis=1))
+        return np.asarray(_ONES @ self.pieces)
 
     def derivative(self) -> "Curve":
-        pieces = np.roll(self.pieces * _POWERS[:, None], -1, axis=1)
-        return Curve(self.breaks, pieces * (2 / np.diff(self.breaks))[:, None, None])
+        return Curve(self.breaks, (_SLOPES @ self.pieces) * (2 / np.diff(self.breaks))[:, None, None])
 
     def channels(self, columns: ArrayLike) -> "Curve":
         return Curve(self.breaks, np.take(self.pieces, np.asarray(columns), axis=2))
@@ -146,12 +141,14 @@ class Curve:
         """The exact mean over a cell around each uniform sample, so that no spike falls between samples."""
         half = np.diff(self.breaks)[:, None] / 2
         lifted = self.pieces * (half / (_POWERS + 1))[:, :, None]  # u times this is an antiderivative
-        before = _SIGNS @ lifted
-        totals = np.cumsum(before + lifted.sum(axis=1), axis=0)
+        second_halves = _ONES @ lifted
+        totals = np.cumsum(_SIGNS @ lifted + second_halves, axis=0)
         edges = tau * (np.arange(samples + 1) - 0.5) / samples
-        which, u = self._locate(edges)
-        area = Curve(self.breaks, lifted)(edges) * u[:, None] + (totals - lifted.sum(axis=1))[which]
-        area += np.floor((edges - self.breaks[0]) / tau)[:, None] * totals[-1]
+        turns = np.floor((edges - self.breaks[0]) / tau)
+        within = edges - tau * turns
+        which = np.clip(np.searchsorted(self.breaks, within, side="right") - 1, 0, len(half) - 1)
+        u = (within - self.breaks[which])[:, None] / half[which] - 1
+        area = Curve(self.breaks, lifted)(edges) * u + (totals - second_halves)[which] + turns[:, None] * totals[-1]
         return np.asarray(np.diff(area, axis=0) * samples / tau)
 
     def crossings(self, level: float = 0.0) -> tuple[Floats, Numbers]:

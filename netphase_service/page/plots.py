@@ -18,7 +18,7 @@ from netphase_service.page.request import Json, Request
 class Plot:
     """Only the one that is asked for is called."""
 
-    figure: Callable[[], go.Figure]
+    figure: Callable[[], go.Figure | Json]
     table: Callable[[], Table]
 
 
@@ -26,9 +26,9 @@ def _no_table() -> Table:
     raise NetphaseError("input", "This plot is empty, so it has no data to save.")
 
 
-def _no_figure() -> go.Figure:
+def _no_figure() -> Json:
     clear = {"paper_bgcolor": "rgba(0,0,0,0)", "plot_bgcolor": "rgba(0,0,0,0)", "font": {"size": 12}}
-    return go.Figure({"layout": {"template": {}, "xaxis": {"visible": False}, "yaxis": {"visible": False}, **clear}})
+    return {"data": [], "layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}, **clear}}
 
 
 # Wipes a plot, which would otherwise go on showing the result of other settings.
@@ -48,9 +48,10 @@ def saved(name: str, table: Table, kind: str) -> Json:
     return {"download": (f"{name}.{kind}", files.encode(table, kind)), "say": " ".join(table.notes)}
 
 
-def _as_json(figure: go.Figure) -> str:
+def _as_json(figure: go.Figure | Json) -> str:
     """`to_json` copies the figure first, which takes thirty times as long, and a class asks twenty times a second."""
-    return orjson.dumps({"data": figure._data, "layout": figure._layout}, default=_packed).decode()
+    plain = figure if isinstance(figure, dict) else {"data": figure._data, "layout": figure._layout}
+    return orjson.dumps(plain, default=_packed).decode()
 
 
 def _packed(value: np.ndarray | np.generic) -> object:

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import netphase_core as npc
-from netphase_core import Reduction, Waveform, figures
+from netphase_core import Reduction, Waveform
 from netphase_core.control.defaults import settled
 from netphase_core.errors import NetphaseError
+from netphase_core.figures.design import plain_gamma, plain_waveforms
 from netphase_core.progress import part
 from netphase_core.study.resolve import resolve
 from netphase_core.study.settings import forcing_table
@@ -51,8 +52,8 @@ def design(payload: Json, context: Context) -> Json:
     made, style = designs(request, context), request.style
     waveforms = made.waveforms
     plots = {
-        "waveforms-plot": Plot(lambda: figures.waveforms(waveforms, style=style), lambda: tables.waveforms(waveforms)),
-        "gamma-plot": Plot(lambda: figures.gamma(waveforms, style=style), lambda: tables.gamma(waveforms)),
+        "waveforms-plot": Plot(lambda: plain_waveforms(waveforms, style), lambda: tables.waveforms(waveforms)),
+        "gamma-plot": Plot(lambda: plain_gamma(waveforms, style), lambda: tables.gamma(waveforms)),
     }
     notes = [note for note in summary.notes(made.reduction, *waveforms) if note not in made.reduction.notes]
     more = {
