@@ -1,6 +1,5 @@
 """The whole page: a masthead, the network on one side, and the steps with the sheets that cover them."""
 
-import base64
 import json
 import re
 
@@ -12,26 +11,28 @@ from layouts.parts import aria, box, button, data, icon, opens
 from layouts.steps import STEPS
 from netphase_core.study.document import to_document
 from netphase_core.study.load import load
+from netphase_service.server.bundles import Addresses
 
-_INDEX = """<!DOCTYPE html>
+
+def index(logo: str, bundles: Addresses) -> str:
+    """The icon is written in, since a browser asks for it again whenever the address changes."""
+    return f"""<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title>HEAD{%css%}</head>
+<head>
+{{%metas%}}<title>{{%title%}}</title><link rel="icon" href="{logo}">
+{{%css%}}<link rel="stylesheet" href="{bundles.style}">
+<script id="plotly" async src="{bundles.plotly}"></script>
+</head>
 <body>
 <noscript>netphase needs JavaScript to draw its plots.</noscript>
-{%app_entry%}{%config%}{%scripts%}{%renderer%}
+{{%app_entry%}}{{%config%}}<script src="{bundles.script}"></script>{{%scripts%}}{{%renderer%}}
 </body>
 </html>"""
 
 
-def index(logo: bytes, plotly: str) -> str:
-    """The icon is written in, since a browser asks for it again whenever the address changes."""
-    icon = f'<link rel="icon" href="data:image/svg+xml;base64,{base64.b64encode(logo).decode()}">'
-    return _INDEX.replace("HEAD", f'{icon}<script id="plotly" async src="{plotly}"></script>')
-
-
 def needed_scripts(scripts: str) -> str:
-    """Dash's polyfills only slow a browser that is new enough for this page, and the tables' script can wait."""
-    scripts = re.sub(r'<script src="[^"]*/deps/polyfill@[^"]*"></script>', "", scripts)
+    """The page has no use for Dash's polyfills or its DataTable, and AG Grid can wait until a table is opened."""
+    scripts = re.sub(r'<script src="[^"]*/(deps/polyfill@|dash_table/)[^"]*"></script>', "", scripts)
     return re.sub(
         r'<script src="([^"]*/dash_ag_grid/[^"]*)"></script>', r'<i id="grid-script" data-src="\1"></i>', scripts
     )
