@@ -2,7 +2,7 @@
  *   study  the study file's document          view   what is shown; both go into the address
  *   local  this tab's own, kept over a reload  facts  what the server found out    temp  the rest
  * Values are replaced, never changed in place, so an old state can be kept and compared cheaply.
- * Dash loads this file before those in js/, which build on it and run in any order. */
+ * This file runs before those in js/, which build on it and run in any order. */
 ((np) => {
   np.state = { study: null, view: {}, local: {}, facts: {}, temp: {} };
   np.defaults = {}; // path -> the value that the layout gives it
@@ -61,6 +61,9 @@
     });
 
   np.all = (selector, root = document) => [...root.querySelectorAll(selector)];
+
+  // Writing the same value again would still have the browser lay the page out.
+  np.assign = (node, name, value) => node[name] !== value && (node[name] = value);
 
   np.listen = (type, selector, listener, options) =>
     document.addEventListener(

@@ -7,6 +7,7 @@ The cycle is playing throughout. Every move is new to the server, so none is ans
 import shutil
 import statistics
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from load import server
@@ -23,6 +24,7 @@ WATCH = """
 """
 LAST_DRAWN = "plots => plots.every(id => drawn[id]) && Math.max(...plots.map(id => drawn[id])) - (window.pressed ?? 0)"
 IDLE = "() => ![...document.querySelectorAll('[aria-busy=true]')].some(node => !node.closest('[hidden]'))"
+DESIGN = ("waveforms", "gamma")
 
 
 def until_drawn(page: Page, *plots: str) -> float:
@@ -32,53 +34,75 @@ def until_drawn(page: Page, *plots: str) -> float:
     return float(waited.json_value())
 
 
-def visit(browser: Browser, address: str) -> tuple[Page, float]:
-    """A first visit: the browser has nothing in its cache."""
+def visit(browser: Browser, address: str, pause: float = 1000) -> tuple[Page, float]:
+    """A first visit, with nothing in the cache. For that it needs a new window, which is busy for a second."""
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.add_init_script(WATCH)
+    page.wait_for_timeout(pause)
     page.goto(address)
     return page, until_drawn(page, "traces", "space-time", "portrait")
 
 
-def moves(page: Page, step: str, slider: str, plots: tuple[str, ...], keys: list[str]) -> list[float]:
+def visits(browser: Browser, address: str, pause: float) -> list[float]:
+    times = []
+    for _ in range(5):
+        page, time = visit(browser, address, pause)
+        page.close()
+        times.append(time)
+    return times
+
+
+def open_step(page: Page, step: str, plots: tuple[str, ...]) -> None:
     page.get_by_role("button", name=step, exact=True).click()
     until_drawn(page, *plots)
+
+
+def moves(page: Page, slider: str, plots: tuple[str, ...], keys: list[str]) -> list[float]:
+    page.get_by_role("slider", name=slider).focus()
     times = []
     for key in keys:
-        page.get_by_role("slider", name=slider).press(key)
+        page.keyboard.press(key)
         times.append(until_drawn(page, *plots))
     return times
 
 
-def measure(browser: Browser, address: str, title: str) -> dict[tuple[str, int], list[float]]:
+def measure(browser: Browser, address: str, title: str) -> Iterator[tuple[str, int, list[float]]]:
     page, _ = visit(browser, address)
     page.select_option("#preset", label=title)
     page.wait_for_function("title => netphase.get('study.title') === title", arg=title)
     page.wait_for_timeout(2000)
     link = page.url
-    sliders = moves(page, "Design", "Power", ("waveforms", "gamma"), ["ArrowLeft"] * 12)
+    open_step(page, "Design", DESIGN)
+    yield "power slider", 150, moves(page, "Power", DESIGN, ["ArrowLeft"] * 12)
+    # Each leap is a tenth of the slider, and needs new axes.
+    leaps = (["PageDown"] * 3 + ["ArrowLeft"] + ["PageUp"] * 3 + ["ArrowLeft"]) * 2
+    times = zip(leaps, moves(page, "Power", DESIGN, leaps), strict=True)
+    yield "power, in leaps", 150, [time for key, time in times if key != "ArrowLeft"]
+    for slider in ("Target", "Penalty", "Detuning"):
+        yield f"{slider.lower()} slider", 150, moves(page, slider, DESIGN, ["ArrowRight"] * 9)
+    open_step(page, "Sensitivity", ("psf",))
     # There and back: at a scale of 0.95 the random network has no rhythm left.
-    edits = moves(page, "Sensitivity", "Coupling scale", ("psf",), ["ArrowLeft"] * 3 + ["ArrowRight"] * 3)
+    yield "edit to PSF", 1000, moves(page, "Coupling scale", ("psf",), ["ArrowLeft"] * 3 + ["ArrowRight"] * 3)
     page.close()
-    visits = []
-    for _ in range(5):
-        page, time = visit(browser, link)
-        page.close()
-        visits.append(time)
-    return {("first plots", 2000): visits, ("design slider", 150): sliders, ("edit to PSF", 1000): edits}
+    yield "first plots", 2000, visits(browser, link, 1000)
+    yield "as the window opens", 2000, visits(browser, link, 0)
 
 
 def main() -> None:
     chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    unit = measure_unit()
-    print(f"One unit is {1e3 * unit:.1f} ms here; the last column is the median at a unit of 75 ms.")
+    units, rows = [], []
     with tempfile.TemporaryDirectory() as folder, server(Path(folder)) as (_, port), sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        print(f"{'network':8} {'ms':14} {'median':>7} {'worst':>7} {'limit':>7} {'scaled':>7}")
         for name, title in PRESETS.items():
-            for (what, limit), times in measure(browser, f"http://127.0.0.1:{port}/", title).items():
-                median = statistics.median(times)
-                print(f"{name:8} {what:14} {median:7.0f} {max(times):7.0f} {limit:7} {median * REFERENCE / unit:7.0f}")
+            units.append(measure_unit())
+            with playwright.chromium.launch(executable_path=chromium) as browser:
+                rows += [(name, *row) for row in measure(browser, f"http://127.0.0.1:{port}/", title)]
+    units.append(measure_unit())
+    unit = statistics.median(units)
+    print(f"The unit was {', '.join(f'{1e3 * each:.0f}' for each in units)} ms. Scaled is the median at 75 ms.")
+    print(f"{'network':8} {'ms':20} {'median':>7} {'worst':>7} {'limit':>7} {'scaled':>7}")
+    for name, what, limit, times in rows:
+        median = statistics.median(times)
+        print(f"{name:8} {what:20} {median:7.0f} {max(times):7.0f} {limit:7} {median * REFERENCE / unit:7.0f}")
 
 
 if __name__ == "__main__":

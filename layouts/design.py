@@ -91,10 +91,11 @@ def _content() -> list[Component]:
         button("Signal file", "push", **opens("download")),
     )
     gamma = "How the phase drifts against the input. It locks at the filled points and is repelled by the open ones."
+    fed = "What each method feeds to each driven variable, over one period."
     plots = box(
         "plots",
-        plot("waveforms", "Input", "What each method feeds to each driven variable, over one period.", symbol="p(ψ)"),
-        plot("gamma", "Phase coupling", gamma, symbol="Γ(φ)"),
+        plot("waveforms", "Input", fed, symbol="p(ψ)", steady=True),
+        plot("gamma", "Phase coupling", gamma, symbol="Γ(φ)", steady=True),
     )
     results = html.Div(id="designs", className="result"), html.Div(id="design-notes", className="notes capped")
     made = panel("design", plots, *results, needs="network study.forcing view.methods")

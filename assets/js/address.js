@@ -26,7 +26,7 @@
     if (fragment === TOO_BIG) throw new Refusal("That study was too big for a link. Ask its author for the file.");
     const [, format, data] = fragment.match(/^#(\d+)\.([\w-]+)/);
     if (format !== "1") throw new Refusal("That link comes from a newer netphase than this one.");
-    const bytes = Uint8Array.from(atob(data.replace(/-/g, "+").replace(/_/g, "/")), (c) => c.charCodeAt(0));
+    const bytes = np.bytes(data.replace(/-/g, "+").replace(/_/g, "/"));
     const tooLarge = new Refusal("That link unpacks to more than 4 MB, so it was not opened.");
     if (data.length > 2 * LONGEST_LINK) throw tooLarge;
     const reader = through(bytes, new DecompressionStream("deflate")).getReader();
@@ -51,9 +51,10 @@
   let busy = false;
 
   async function write() {
-    const { study, view } = np.state;
-    if (busy || !written || (written.study === study && written.view === view)) return;
+    if (busy || !written || (written.study === np.state.study && written.view === np.state.view)) return;
     busy = true;
+    if (np.sliding()) await np.pause(PAUSE_MS);
+    const { study, view } = np.state;
     const push = newEntry || written.view.step !== view.step;
     const content = (written = { study, view });
     newEntry = false;

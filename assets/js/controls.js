@@ -46,7 +46,14 @@
     track.style.setProperty("--along", `${(100 * position) / STOPS}%`);
   }
 
+  // While a slider moves, its plots come before all that can wait.
+  let lastMove = -Infinity;
+  np.sliding = () => performance.now() - lastMove < 250;
+  let slidTo = null; // the study that the last move made
+  np.slidLast = () => slidTo === np.state.study;
+
   function slide(field, position) {
+    lastMove = performance.now();
     if (!ranges.has(field)) return;
     place(trackOf(field), position);
     const [low, high] = ranges.get(field);
@@ -60,6 +67,7 @@
     }
     slid.set(field, value);
     np.set(field.dataset.path, value);
+    slidTo = np.state.study;
   }
 
   function showOptions(field, options, value) {
@@ -102,16 +110,21 @@
     np.mark(field, message);
   }
 
-  const assign = (node, name, value) => node[name] !== value && (node[name] = value);
+  let conditional = [];
+  let wired = [];
+  np.on("start", () => {
+    conditional = np.all("[data-when]");
+    wired = np.all("[data-enabled], [data-text], [data-toggle], [data-control]");
+  });
 
   np.on("change", () => {
-    for (const node of np.all("[data-when]")) assign(node, "hidden", !np.holds(node.dataset.when));
+    for (const node of conditional) np.assign(node, "hidden", !np.holds(node.dataset.when));
     np.emit("shown");
-    for (const node of np.all("[data-enabled], [data-text], [data-toggle], [data-control]")) {
+    for (const node of wired) {
       const { enabled, text, toggle, control } = node.dataset;
-      if (enabled) assign(node, "disabled", !np.holds(enabled));
-      if (text) assign(node, "textContent", String(np.get(text) ?? ""));
-      if (toggle) assign(node, "ariaPressed", String(Boolean(np.get(toggle))));
+      if (enabled) np.assign(node, "disabled", !np.holds(enabled));
+      if (text) np.assign(node, "textContent", String(np.get(text) ?? ""));
+      if (toggle) np.assign(node, "ariaPressed", String(Boolean(np.get(toggle))));
       if (control && !node.closest("[hidden]")) show(node);
     }
   });

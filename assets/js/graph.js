@@ -7,6 +7,7 @@
   let drawn = {};
   let positions = null;
   let nodes = [];
+  let arrows = [];
 
   const svg = (tag, ...rest) => np.element(`svg:${tag}`, ...rest);
   const point = (x, y) => `${x.toFixed(1)},${y.toFixed(1)}`;
@@ -118,12 +119,13 @@
     const radii = positions.map((_, k) => base * (sizes ? 0.45 + 0.9 * sizes[k] : 1));
     const focused = document.activeElement?.dataset?.element;
     nodes = drawNodes(outline, radii);
+    arrows = drawLinks(outline, radii).filter(Boolean);
     const viewBox = `0 0 ${SIDE} ${SIDE}`;
     const label = `Network of ${outline.summary}`;
     document
       .getElementById("graph")
       .replaceChildren(
-        svg("svg", { viewBox, "aria-hidden": true }, drawLinks(outline, radii)),
+        svg("svg", { viewBox, "aria-hidden": true }, arrows),
         svg(
           "svg",
           { viewBox, class: "nodes", role: outline.size <= NUMBERED ? "group" : "img", "aria-label": label },
@@ -164,9 +166,9 @@
       node.classList.toggle("driven", driven.has(k + 1));
       node.classList.toggle("selected", chosen.includes(k + 1));
     });
-    for (const link of np.all("#graph [data-link]"))
-      link.classList.toggle("selected", link.dataset.link === selected?.link?.join(" "));
+    const chosenLink = selected?.link?.join(" ") ?? null;
+    for (const link of arrows) link.classList.toggle("selected", link.dataset.link === chosenLink);
     document.getElementById("graph").classList.toggle("linking", Boolean(np.get("temp.linking")));
-    document.getElementById("graph-caption").textContent = marks?.caption ?? outline.caption;
+    np.assign(document.getElementById("graph-caption"), "textContent", marks?.caption ?? outline.caption);
   });
 })(window.netphase);

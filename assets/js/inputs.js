@@ -26,7 +26,9 @@
     reader.readAsDataURL(file);
   }
 
-  np.on("start", () => document.body.append(np.element("input", { id: "samples-file", type: "file", hidden: "", change })));
+  np.on("start", () =>
+    document.body.append(np.element("input", { id: "samples-file", type: "file", hidden: "", change })),
+  );
 
   np.on("change", () => {
     const marks = np.get("view.design") === "rank" ? np.get("facts.merit") : undefined;

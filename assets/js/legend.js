@@ -35,6 +35,7 @@
         { visible },
         plot.data.flatMap((trace, k) => (groupOf(trace) === group ? [k] : [])),
       );
+      np.emit("toggled", plot);
     };
     return np.element(
       "button",

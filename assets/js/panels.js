@@ -123,8 +123,7 @@
       this.node.classList.toggle("growing", Boolean(this.request && this.growing));
       this.status.classList.toggle("slow", Boolean(this.progress));
       this.status.style.setProperty("--fraction", fraction ?? 0);
-      const text = this.status.querySelector(".status-text");
-      if (text.textContent !== (words[state] ?? "")) text.textContent = words[state] ?? "";
+      np.assign(this.status.querySelector(".status-text"), "textContent", words[state] ?? "");
       if (np.get(`temp.panels.${this.name}`) !== state) np.set(`temp.panels.${this.name}`, state);
     }
   }

@@ -9,7 +9,6 @@
   let cursors = [];
   let held = false; // the pointer is scrubbing a plot
   let timer = null;
-  let slid = -Infinity; // when a slider last moved: its plots then come before the animation
   let lastFrame = 0;
 
   const shades = Array.from(
@@ -96,7 +95,7 @@
         timer = null;
         const now = performance.now();
         if (!held) theta = (theta + (TURN * Math.min(now - before, 500)) / 1000 / SECONDS_A_TURN) % TURN;
-        if (now - slid > 150 || now - lastFrame > 150) {
+        if (!np.sliding() || now - lastFrame > 150) {
           lastFrame = now;
           show();
         }
@@ -127,8 +126,6 @@
       .append(np.element("input", attributes), np.element("span", { id: "phase-text" }));
     document.addEventListener("visibilitychange", () => play());
   });
-
-  np.listen("input", ".slider [type=range]", () => (slid = performance.now()));
 
   np.on("drawn", (plot) => {
     if (plot) placeCursors(plot);

@@ -13,8 +13,11 @@
     const script = document.getElementById("plotly");
     const error = () => np.say("The plotting library did not load. Reload the page; the study is kept.", "error");
     if (window.Plotly) load();
-    script.addEventListener("load", load);
-    window.addEventListener("load", () => window.Plotly || error());
+    script.addEventListener("load", () => window.Plotly && load());
+    // The server cuts the library down, which a newer plotly might not survive.
+    const whole = `${np.prefix}_dash-component-suites/plotly/package_data/plotly.min.js`;
+    const retry = () => document.head.append(np.element("script", { src: whole, load, error }));
+    window.addEventListener("load", () => window.Plotly || retry());
   });
 
   const sizeOf = (plot) => ({ width: plot.clientWidth, height: plot.clientHeight });
@@ -40,19 +43,12 @@
     plot.hasLegend = figure.layout.showlegend;
     np.showLegend(plot, data, figure.layout);
     const size = plot.clientWidth ? sizeOf(plot) : { width: plot.layout?.width, height: plot.layout?.height };
-    // Room for the usual labels spares plotly a second pass, and keeps the axes still under a slider.
-    const margin = { ...figure.layout.margin, t: 8, l: Math.round(5.6 * font.size), b: Math.round(3.9 * font.size) };
-    await Plotly.react(
-      plot,
-      data,
-      { ...figure.layout, ...size, font, margin, showlegend: false, autosize: false },
-      CONFIG,
-    );
-    if (first) {
-      resized.observe(plot);
-      plot.on("plotly_afterplot", () => np.emit("drawn", plot));
-      plot.on("plotly_click", ({ points }) => clicked(plot, points[0]));
-    }
+    const layout = { ...figure.layout, ...size, font, showlegend: false, autosize: false };
+    await ("steady" in plot.dataset ? np.drawSteadily : Plotly.react)(plot, data, np.withMargins(plot, layout), CONFIG);
+    if (!first) return;
+    resized.observe(plot);
+    for (const event of ["plotly_afterplot", "plotly_transitioning"]) plot.on(event, () => np.emit("drawn", plot));
+    plot.on("plotly_click", ({ points }) => clicked(plot, points[0]));
     np.emit("drawn", plot);
   };
 
@@ -68,7 +64,7 @@
     const data = plot.data.map((trace) => (trace.meta?.role === "origin" ? { ...trace, opacity: 1 } : trace));
     const figure = {
       data,
-      layout: { ...plot.layout, paper_bgcolor: paper, showlegend: plot.hasLegend },
+      layout: { ...np.withAutomargin(plot.layout), paper_bgcolor: paper, showlegend: plot.hasLegend },
       config: CONFIG,
     };
     const address = await Plotly.toImage(figure, { format, width: 900, height: 540, scale: format === "png" ? 3 : 1 });

@@ -34,7 +34,12 @@
     setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
   };
 
-  np.bytes = (base64) => Uint8Array.from(atob(base64), (c) => c.charCodeAt(0));
+  np.bytes = (base64) => {
+    const text = atob(base64);
+    const bytes = new Uint8Array(text.length);
+    for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k); // Uint8Array.from is far slower
+    return bytes;
+  };
 
   np.apply = async (reply) => {
     if (reply.props?.["table-holder"]) await np.loadGrid();

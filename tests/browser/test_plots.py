@@ -1,0 +1,100 @@
+"""How plots are drawn: under a slider, within their frames, and when the cut-down plotly.js fails."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from browser.driver import Tab
+
+import netphase_core as npc
+
+# The points of the drawn line, from pixels back to data.
+ON_SCREEN = """([id, method]) => {
+    const plot = document.getElementById(id), {xaxis, yaxis} = plot._fullLayout;
+    const line = [...plot.querySelectorAll('.xy .js-line')].find(path => path.__data__[0].trace.meta.method === method);
+    const pixels = line.getAttribute('d').slice(1).split('L').map(point => point.split(',').map(Number));
+    return [pixels.map(([x]) => xaxis.p2l(x)), pixels.map(([, y]) => yaxis.p2l(y))];
+}"""
+TARGET_LINE = """() => {
+    const plot = document.getElementById('gamma-plot'), x = plot._fullLayout.xaxis;
+    return x.p2l(plot.querySelector('.shapelayer path').getBBox().x - x._offset);
+}"""
+CUT_OFF = """() => [...document.querySelectorAll('.plot text')].filter(text => {
+    const [label, frame] = [text, text.closest('.plot')].map(node => node.getBoundingClientRect());
+    return label.width && Math.max(frame.left - label.left, label.right - frame.right, label.bottom - frame.bottom) > 1;
+}).map(text => text.textContent)"""
+
+
+def slide(tab, name, *keys):
+    for key in keys:
+        tab.page.get_by_role("slider", name=name).press(key)
+        tab.settle()
+
+
+def y_range(tab, plot="gamma"):
+    return tab.page.evaluate("id => document.getElementById(id)._fullLayout.yaxis.range", f"{plot}-plot")
+
+
+def is_within_its_axis(tab):
+    low, high = y_range(tab)
+    return all(low < min(trace["y"]) < max(trace["y"]) < high for trace in tab.traces("gamma", role="gamma"))
+
+
+def test_under_a_slider_the_axes_hold_and_the_drawn_curves_are_the_new_design(tab):
+    tab.press("Design")
+    slide(tab, "Power", "ArrowLeft")
+    held = y_range(tab), y_range(tab, "waveforms")
+    slide(tab, "Power", *["ArrowLeft"] * 5)
+    slide(tab, "Target", "PageUp")
+    assert (y_range(tab), y_range(tab, "waveforms")) == held
+
+    ring = npc.reduce(npc.load("ring"))
+    chosen = {key: tab.state(f"study.forcing.{key}") for key in ("power", "target")}
+    waveform = npc.design(ring, replace(ring.study.forcing, **chosen), "penalty")
+    phi, drift = tab.curve("gamma", role="gamma", method="penalty")
+    assert drift == pytest.approx(waveform.gamma_at(phi), abs=1e-7)
+    phi, drift = map(np.array, tab.page.evaluate(ON_SCREEN, ["gamma-plot", "penalty"]))
+    assert drift == pytest.approx(waveform.gamma_at(phi), abs=2e-3 * np.ptp(drift))
+    psi, push = map(np.array, tab.page.evaluate(ON_SCREEN, ["waveforms-plot", "penalty"]))
+    assert push == pytest.approx(waveform.at(psi)[:, 0], abs=2e-3 * np.ptp(push))
+    assert tab.page.evaluate(TARGET_LINE) == pytest.approx(chosen["target"], abs=0.01)
+    assert tab.page.locator("#gamma-plot .point").count() == sum(
+        len(trace["x"]) for role in ("stable", "unstable") for trace in tab.traces("gamma", role=role)
+    )
+
+
+def test_held_axes_never_cut_a_curve_off(tab):
+    tab.press("Design")
+    slide(tab, "Power", "ArrowLeft")
+    first = np.ptp(y_range(tab))
+    slide(tab, "Power", "PageDown", "PageDown")
+    assert np.ptp(y_range(tab)) < first / 3
+    for key in ["ArrowRight"] * 10 + ["PageUp"]:
+        slide(tab, "Power", key)
+        assert is_within_its_axis(tab)
+
+    legend = ".card:has(#gamma-plot) .legend"
+    for method in ("sinusoid", "phase", "feedback"):
+        tab.press(method, legend)
+    slide(tab, "Penalty", "End")
+    for method in ("sinusoid", "phase", "feedback"):
+        tab.press(method, legend)
+    assert is_within_its_axis(tab)
+
+
+@pytest.mark.parametrize("width", [1366, 375])
+def test_long_labels_get_the_room_that_they_need(open_tab, width):
+    tab = open_tab(viewport={"width": width, "height": 768}).press("Design").type("power", "3e-12")
+    assert "×10" in tab.page.locator("#gamma-plot .ytick text").first.text_content()
+    tab.page.wait_for_function(f"() => ({CUT_OFF})().length === 0")
+    tab.type("driven", "1-10")
+    assert tab.traces("waveforms", type="heatmap")
+    tab.page.wait_for_function(f"() => ({CUT_OFF})().length === 0")
+
+
+def test_the_whole_plotly_takes_over_if_the_cut_one_fails(browser, address):
+    tab = Tab(browser, "about:blank")
+    tab.page.route("**/_bundles/*/plotly.js", lambda route: route.fulfill(body="(", content_type="text/javascript"))
+    tab.page.goto(address)
+    assert len(tab.settle().traces("traces", role="orbit")) == 10
+    tab.context.close()
