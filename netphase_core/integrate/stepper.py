@@ -18,7 +18,7 @@ from netphase_core.progress import Progress, silent
 Keep = Literal["nothing", "states", "pieces"]
 _DEPTH = {"nothing": 0, "states": 1, "pieces": 8}
 _LEG_WORK = 5e7  # about 50 ms between chances to cancel
-_DENSE_UP_TO = 240  # past this an implicit step factors each element's block alone
+_LARGEST_BLOCK = 240  # past this an implicit step factors each element's block alone
 _TRIAL_STEPS = 16
 MOST_STEPS = 2_000_000
 _MOST_NUMBERS = 100_000_000  # in one record
@@ -162,9 +162,11 @@ class Stepper:
     def _block_starts(self) -> np.typing.NDArray[np.int64]:
         size = self.problem.length // self.problem.width
         if self.problem.kind == FEEDBACK:
-            diagonal = size > _DENSE_UP_TO or self.tracking.gains.min() * self.step > 1
+            diagonal = size > _LARGEST_BLOCK or self.tracking.gains.min() * self.step > 1
             return np.arange(size + 1) if diagonal else np.array([0, size])
-        if size <= _DENSE_UP_TO:
+        if size <= _LARGEST_BLOCK:
             return np.array([0, size])
         starts = np.append(np.flatnonzero(np.diff(self.model.elements, prepend=0)), size)
-        return np.union1d(starts, np.arange(0, size, _DENSE_UP_TO)) if np.diff(starts).max() > _DENSE_UP_TO else starts
+        return (
+            np.union1d(starts, np.arange(0, size, _LARGEST_BLOCK)) if np.diff(starts).max() > _LARGEST_BLOCK else starts
+        )

@@ -11,7 +11,7 @@ from netphase_core.model.build import Model
 from netphase_core.reduction.scales import difference
 from netphase_core.reduction.transient import Stretch
 
-_DENSE_UP_TO = 400
+_SOLVED_UP_TO = 400  # variables; past this a rest state is told from the run alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Rest:
 
 def nearest_rest(model: Model, state: Floats, size: Floats) -> Rest | None:
     """Newton's method on f = 0. Least squares allow for the line of equilibria of a conserved quantity."""
-    if model.size > _DENSE_UP_TO:
+    if model.size > _SOLVED_UP_TO:
         return None
     for _ in range(25):
         matrix, rate = jacobian(model, state) * size / size[:, None], rates(model, state) / size
@@ -46,6 +46,6 @@ def resting(model: Model, stretch: Stretch, peak: Floats) -> Rest | None:
         return None
     rest = nearest_rest(model, state, size)
     if rest is None:
-        still = stretch.status == REACHED or (model.size > _DENSE_UP_TO and len(stretch.times) > 700)
+        still = stretch.status == REACHED or (model.size > _SOLVED_UP_TO and len(stretch.times) > 700)
         return Rest(state, None) if still else None
     return rest if np.abs(difference(model, rest.state, state) / size).max() < 1e-5 else None
