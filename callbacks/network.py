@@ -1,11 +1,10 @@
 """Picking, generating and editing the network."""
 
 from callbacks.wiring import callback
-from netphase_core.expression.numbers import read_number
 from netphase_core.study.catalogue import PRESETS
 from netphase_core.study.load import load
 from netphase_core.study.settings import forcing_table, read_forcing
-from netphase_service.page import edits, work
+from netphase_service.page import edits, typed, work
 from netphase_service.page.outline import firsts, outline
 from netphase_service.page.reply import Reply
 from netphase_service.page.request import Request
@@ -45,9 +44,9 @@ def edit(request: Request) -> Reply:
     match args.choice("change", ("parameter", "link", "add-link", "add-element", "remove-element")):
         case "parameter":
             name = args.choice("name", study.groups[edits.locate(study, element("element"))[0]].parameters)
-            return Reply(edit=edits.with_parameter(study, element("element"), name, read_number(args.text("text"))))
+            return Reply(edit=edits.with_parameter(study, element("element"), name, typed.number(args.text("text"))))
         case "link":
-            coupling, weight = args.whole("coupling", 0, len(study.couplings) - 1), read_number(args.text("text"))
+            coupling, weight = args.whole("coupling", 0, len(study.couplings) - 1), typed.number(args.text("text"))
             return Reply(edit=edits.with_link(study, coupling, element("source"), element("target"), weight))
         case "add-link":
             linked, coupling = edits.with_new_link(study, element("source"), element("target"))

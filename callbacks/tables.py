@@ -3,7 +3,7 @@
 from callbacks.wiring import callback
 from layouts import tables as layout
 from netphase_core.study.limits import MAX_FILE_BYTES
-from netphase_service.page import grids
+from netphase_service.page import clipboard, grids
 from netphase_service.page.reply import Reply
 from netphase_service.page.request import Request
 
@@ -28,6 +28,6 @@ def cells(request: Request) -> Reply:
     key = args.choice("table", grids.keys(request.study))
     table = grids.grid(request.study, key)
     corner = args.whole("row", 0, len(table.values)), args.whole("column", 0, len(table.columns) - 1)
-    typed = grids.block(args.text("text", longest=MAX_FILE_BYTES // 8), *corner)
+    typed = clipboard.block(args.text("text", longest=MAX_FILE_BYTES // 8), *corner)
     study, refused = grids.written(table, typed, request.local.table("refused").table(key))
     return Reply(edit=study, set={f"local.refused.{key}": refused})

@@ -10,18 +10,17 @@ import numpy as np
 
 from netphase_core.arrays import Floats
 from netphase_core.errors import NetphaseError
-from netphase_core.expression.numbers import read_number
 from netphase_core.study.links import from_dense
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Study
+from netphase_service.page import typed
+from netphase_service.page.clipboard import Cell
 from netphase_service.page.edits import gathered, relinked, spread, swapped
 from netphase_service.page.outline import firsts
 from netphase_service.page.request import Json, Values
 
 _WIDEST_MATRIX = 60
 _MOST_MARKS = 4000
-
-Cell = tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,28 +92,6 @@ def _links(study: Study, index: int) -> Grid:
     )
 
 
-def block(text: str, row: int, column: int) -> dict[Cell, str]:
-    """The cells of text from a spreadsheet or an editor, with its corner at this cell."""
-    lines = text.strip("\r\n").splitlines() or [""]
-    if "\t" in text or ";" in text:
-        rows = [line.split("\t") if "\t" in text else line.rstrip("; ").split(";") for line in lines]
-    else:
-        rows = [_split(line) for line in lines]
-    return {(row + r, column + c): cell.strip() for r, cells in enumerate(rows) for c, cell in enumerate(cells)}
-
-
-def _split(line: str) -> list[str]:
-    """Spaces or commas part a line only if it is no number as it stands and all the parts are."""
-    for parts in ([line], re.split(r",?\s+", line.strip()), line.split(",") if "." in line else [line]):
-        try:
-            for part in parts:
-                read_number(part)
-        except NetphaseError:
-            continue
-        return parts
-    return [line]
-
-
 def written(table: Grid, cells: Mapping[Cell, str], held: Values) -> tuple[Study, Json]:
     """The study with every good cell written, and the cells that stay refused.
 
@@ -122,6 +99,8 @@ def written(table: Grid, cells: Mapping[Cell, str], held: Values) -> tuple[Study
     """
     have, width = table.values.shape
     top, left = min(cells)
+    # A selection that was drawn too wide brings empty cells along, which need no room.
+    cells = {at: text for at, text in cells.items() if text or at == (top, left) or (at[0] < have and at[1] < width)}
     bottom, right = (max(cell[k] for cell in cells) + 1 for k in (0, 1))
     if right > width or (bottom > have and not table.ends):
         room = f"{have - top} x {width - left}"
@@ -150,7 +129,7 @@ def written(table: Grid, cells: Mapping[Cell, str], held: Values) -> tuple[Study
 
 
 def _cell(table: Grid, column: int, text: str) -> float:
-    value = table.blank if not text and table.blank is not None else read_number(text)
+    value = table.blank if not text and table.blank is not None else typed.number(text)
     if column < len(table.ends) and not (value.is_integer() and int(value) in table.ends[column]):
         allowed = table.ends[column]
         raise NetphaseError("input", f"Expected an element from {allowed[0]} to {allowed[-1]}, not {value:g}.")

@@ -20,7 +20,7 @@ def read(box: Values) -> object:
     size = box.whole("size", 1, MAX_ELEMENTS, MAX_ELEMENTS)
     if kind == "elements":
         return elements(text, size)
-    values = numbers(text) if kind == "numbers" else [read_number(text)]
+    values = numbers(text) if kind == "numbers" else [number(text)]
     limits = box.table("limits")
     for value in values:
         if kind == "whole" and not value.is_integer():
@@ -34,20 +34,28 @@ def read(box: Values) -> object:
     return values if len(values) > 1 else values[0]
 
 
+def number(text: str) -> float:
+    """`read_number`, for text that may have been copied from a spreadsheet."""
+    if bracketed := re.fullmatch(r"\s*\(\s*([0-9.,]{1,40})\s*\)\s*", text):
+        message = f"{shown(text)} is ambiguous: in a spreadsheet, brackets mean a minus sign."
+        raise NetphaseError("input", f"{message} Write {bracketed[1]} or -{bracketed[1]}.")
+    return read_number(text)
+
+
 def numbers(text: str) -> list[float]:
     """One number or several. A comma parts numbers if it cannot be a decimal comma."""
     text = text.strip().removeprefix("[").removesuffix("]").strip()
     if ";" in text:
-        return [read_number(part) for part in text.split(";") if part.strip()] or [read_number(text)]
+        return [number(part) for part in text.split(";") if part.strip()] or [number(text)]
     if re.search(r",\s", text):
-        return [read_number(part) for part in re.split(r",\s", text)]
+        return [number(part) for part in re.split(r",\s", text)]
     try:
-        return [read_number(text)]
+        return [number(text)]
     except NetphaseError:
         parts = text.split(",") if "." in text and " " not in text else text.split()
         if len(parts) < 2:
             raise
-        return [read_number(part) for part in parts]
+        return [number(part) for part in parts]
 
 
 def elements(text: str, size: int) -> list[int]:
