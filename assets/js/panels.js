@@ -31,8 +31,12 @@
       return { values: this.needs.map(np.get), body: np.pick([...this.needs, ...paths(this.node.dataset.sends)]) };
     }
 
+    isFor(request) {
+      return alike(request?.values, this.needs.map(np.get));
+    }
+
     get current() {
-      return alike(this.answered?.values, this.needs.map(np.get));
+      return this.isFor(this.answered);
     }
 
     get blocked() {
@@ -59,9 +63,10 @@
         this.request = request;
         this.show();
         const reply = await np.post(this.name, request.body);
+        this.unfinished = reply.state === "working" ? request : null;
         if (this.request !== request) continue; // cancelled meanwhile
         this.progress = reply.state === "working" ? reply : null;
-        const current = alike(request.values, this.needs.map(np.get));
+        const current = this.isFor(request);
         // A refusal of something that the user has already left behind is of no interest.
         if (current || this.manual || reply.state === "done") await this.take(request, reply, current);
         if (this.progress && (current || this.manual || reply.away)) {
@@ -71,6 +76,8 @@
       }
       this.running = false;
       this.request = this.progress = null;
+      // A hidden panel's job goes on, for when the user comes back. One for an older study would hold up the new.
+      if (this.unfinished && !this.isFor(this.unfinished)) this.dropJob();
       this.show();
     }
 
@@ -88,8 +95,13 @@
       if (this.request) this.answered = { ...this.request, state: "cancelled" };
       this.request = this.progress = null;
       this.launching = false;
-      np.post("cancel", { args: { name: this.name } });
+      this.dropJob();
       np.changed();
+    }
+
+    dropJob() {
+      this.unfinished = null;
+      np.post("cancel", { args: { name: this.name } });
     }
 
     /* Another study was opened: results of the last one must not pass for outdated ones of this. */

@@ -161,3 +161,15 @@ def test_every_download(tab, tmp_path):
     assert b"17.664312" in tab.download("Report")
     signal = np.loadtxt(io.BytesIO(tab.download("Save signal")), delimiter=",", skiprows=1, encoding="utf-8-sig")
     assert np.sum(signal[:, 1:] ** 2, axis=1).mean() == pytest.approx(0.05, rel=0.01)
+
+
+def test_a_hidden_panels_job_goes_on_until_the_study_changes(tab):
+    cancelled = []
+    tab.page.on("request", lambda sent: sent.url.endswith("/cancel") and cancelled.append(sent.post_data_json["args"]))
+    tab.page.route("**/_netphase/design", lambda route: route.fulfill(json={"state": "working", "message": "Slow"}))
+    tab.page.get_by_role("button", name="Design", exact=True).click()
+    expect(tab.page.locator("#design-status")).to_contain_text("Slow")
+    tab.press("Rhythm").page.wait_for_timeout(600)  # the longest pause between two polls
+    assert cancelled == []
+    tab.type("scale", "1.01")
+    assert cancelled == [{"name": "design"}]
