@@ -14,6 +14,7 @@ Outcome = Literal["locked at the target", "locked elsewhere", "still converging"
 AT_TARGET = 0.1  # rad; strong inputs lock a little off target, and the final error says by how much
 SETTLED = 0.01  # rad that the phase may have left to go
 LOCKED_WITHIN = 0.02  # rad of the final phase, for the time to lock
+_CREEP = 1e-4  # rad over the last eighth of a run
 
 
 @dataclass(frozen=True)
@@ -52,4 +53,11 @@ def judge(phases: Floats, target: float, *, can_lock: bool = True) -> Verdict:
         return Verdict("slipping" if np.ptp(path) > tau or not can_lock else "still converging")
     after = int(np.flatnonzero(np.abs(path - centre) > band).max(initial=-1)) + 1
     off = np.abs(wrap((recent if notes else centre) - target)).max()
-    return Verdict("locked at the target" if off < AT_TARGET else "locked elsewhere", after, notes)
+    if off < AT_TARGET:
+        return Verdict("locked at the target", after, notes)
+    if not notes and abs(last) > _CREEP:
+        notes = (
+            f"The phase still creeps by {abs(last) / width:.1g} rad a period. A very slow passage looks like a lock, "
+            "so run it for longer before you rely on this one.",
+        )
+    return Verdict("locked elsewhere", after, notes)

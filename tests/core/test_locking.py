@@ -78,7 +78,10 @@ def test_the_defaults_lock(network, method):
 
 def test_outcomes_of_real_runs():
     ring, random = preset("ring"), preset("random")
-    assert run(random).outcome == "locked elsewhere"
+    lingering = run(random)
+    assert lingering.outcome == "locked elsewhere"
+    assert "run it for longer" in lingering.notes[0]
+    assert run(random, periods=1200).notes == ()
     assert run(ring, power=1e-4, periods=10).outcome == "still converging"
     waveform = npc.design(ring, replace(ring.study.forcing, power=1e-3))
     assert npc.simulate(ring, waveform, replace(waveform.forcing, detuning=0.02)).outcome == "slipping"
