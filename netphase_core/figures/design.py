@@ -52,7 +52,7 @@ def plain_waveforms(waveforms: Sequence[Waveform], style: Style) -> Json:
             for waveform, psi, values in sampled
             if channel in waveform.variables
         ]
-        canvas.panel(axis(f"to {symbol(channel)}", style, nticks=5), lines)
+        canvas.panel(axis(f"to {symbol(channel)}", style, nticks=5 if len(channels) * style.scale <= 3 else 3), lines)
     return canvas.plain(showlegend=True)
 
 

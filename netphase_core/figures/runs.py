@@ -95,5 +95,6 @@ def _amplitude_axis(lines: Sequence[Json], style: Style) -> Json:
     highest = max((float(values.max()) for values in curves), default=0.0)
     if highest <= 20 * max(typical, default=0.0):
         return axis("amplitude", style, rangemode="tozero")
-    lowest = max(min(typical) / 3, highest * 1e-6)
-    return axis("amplitude", style, type="log", dtick=1, range=np.log10([lowest, 1.5 * highest]).tolist())
+    lowest = max(min(typical) / 3, highest * 1e-12)  # feedback's can be a ten-millionth of another's peak
+    low, high = np.log10([lowest, 1.5 * highest]).tolist()
+    return axis("amplitude", style, type="log", dtick=1 + int(high - low) // 6, range=[low, high])

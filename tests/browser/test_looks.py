@@ -33,6 +33,11 @@ def test_each_step_fits_a_laptop_and_passes_axe(open_tab, theme):
         assert (step, tab.page.evaluate(OVERFLOW), faults(tab)) == (step, [0, 0], [])
 
 
+def test_each_step_fits_a_laptop_in_large_type(tab):
+    for step in steps(tab.press("Presentation mode, with large type")):
+        assert (step, tab.page.evaluate(OVERFLOW)) == (step, [0, 0])
+
+
 def test_the_other_views_of_design_and_explore_pass_axe(open_tab):
     tab = open_tab(color_scheme="dark").press("Design").press("custom", "#methods")
     for view in ("Best elements", "Locked state", "Explore", "Tongue", "Sweep", "Two networks"):

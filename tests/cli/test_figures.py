@@ -55,6 +55,13 @@ def test_a_figure_can_be_changed_as_usual(ring):
     assert figure.to_dict()["layout"]["yaxis2"]["title"]["text"] == "Z"
 
 
+def test_the_amplitude_axis_reaches_down_to_feedback():
+    reduction = npc.reduce(npc.load("random"))
+    runs = [npc.simulate(reduction, npc.design(reduction, method=method)) for method in ("penalty", "feedback")]
+    low, high = 10.0 ** np.array(figures.locking(runs, show=["amplitude"]).layout.yaxis.range)
+    assert low < runs[1].amplitude[-1] < 1e-6 * runs[0].amplitude.max() < 1e-6 * high
+
+
 def test_curves_hold_the_results(ring):
     column = ring.index(3, "v")
     (curve,) = drawn(figures.psf(ring), variable="v", element=3)
