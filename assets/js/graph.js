@@ -6,12 +6,24 @@
   const CLICKABLE = 400; // up to this many links are drawn one by one
   let drawn = {};
   let positions = null;
+  let base; // an element's radius, unless a step sizes it
   let nodes = [];
   let arrows = [];
 
   const svg = (tag, ...rest) => np.element(`svg:${tag}`, ...rest);
   const point = (x, y) => `${x.toFixed(1)},${y.toFixed(1)}`;
-  const baseRadius = (count) => Math.max(1.1, Math.min(17, 105 / Math.sqrt(count), count <= 30 ? 330 / count : 99));
+  const apart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+
+  /* As large as leaves room for a link between neighbours. `places` lie within -1 to 1. */
+  function baseRadius(places) {
+    const step = Math.ceil(places.length / 50);
+    const nearest = places
+      .filter((_, k) => k % step === 0)
+      .map((place) => places.reduce((least, other) => Math.min(least, apart(place, other) || least), Infinity))
+      .sort((a, b) => a - b);
+    const spacing = (nearest[nearest.length >> 1] * SIDE) / 2;
+    return Math.max(1.1, Math.min(17, 80 / Math.sqrt(places.length), 0.3 * spacing));
+  }
 
   /* A link bows to its right, so that a pair of opposite links stays apart. It ends in an arrow if it is
    * positive and in a bar if negative. */
@@ -44,7 +56,7 @@
   function drawLinks(outline, radii) {
     const { links, size } = outline;
     const strongest = links.reduce((most, link) => Math.max(most, Math.abs(link[3])), 0) || 1;
-    const thickest = Math.min(2.8, 0.3 * baseRadius(size), 0.5 + 14 / Math.sqrt(links.length));
+    const thickest = Math.min(2.8, 0.3 * base, 0.5 + 14 / Math.sqrt(links.length));
     const bundles = new Map();
     const shapes = links.map(([coupling, source, target, weight]) => {
       const share = Math.abs(weight) / strongest;
@@ -68,10 +80,13 @@
         svg("path", { class: "head", d: head }),
       );
     });
+    // A tangle is drawn faint, and a lattice's short links are not.
+    const length = links.reduce((sum, [, from, to]) => sum + apart(positions[from - 1], positions[to - 1]), 0);
+    const opacity = Math.max(0.16, Math.min(0.7, (25 * SIDE) / length));
     for (const [key, d] of bundles) {
       const [sign, width] = key.split(" ");
       shapes.push(
-        svg("g", { class: `link ${sign}`, opacity: 0.16 }, svg("path", { class: "line", d, "stroke-width": width })),
+        svg("g", { class: `link ${sign}`, opacity }, svg("path", { class: "line", d, "stroke-width": width })),
       );
     }
     return shapes;
@@ -110,9 +125,9 @@
 
   /* A step may size or tint the elements: facts.marks.<step> = {sizes, tints, caption}, each in 0..1. */
   function draw(outline, marks) {
-    const base = baseRadius(outline.size);
-    const margin = Math.max(base * 1.35 + 6, 12);
     if (positions?.length !== outline.size) {
+      base = baseRadius(outline.positions);
+      const margin = Math.max(base * 1.35 + 6, 12);
       positions = outline.positions.map((pair) => pair.map((c) => SIDE / 2 + c * (SIDE / 2 - margin)));
     }
     const sizes = marks?.sizes?.length === outline.size ? marks.sizes : null;

@@ -1,5 +1,7 @@
 """Every step and sheet, in both themes and on a phone."""
 
+import math
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
@@ -69,3 +71,9 @@ def test_theme_and_large_type_reach_the_plots(tab):
     assert font()["size"] > 1.3 * before["size"]
     assert font()["color"] != before["color"]
     assert tab.reload().page.get_attribute("html", "data-theme") == "dark"
+
+
+def test_a_large_ring_leaves_room_for_its_links(tab):
+    tab.press("Generate").type("generate-size", "45").press("Generate", "#generate-sheet")
+    first, second = (tab.page.locator(f"[data-element='{k}'] .body").bounding_box() for k in (1, 2))
+    assert math.dist(*((box["x"], box["y"]) for box in (first, second))) > 1.3 * first["width"] > 15
