@@ -53,7 +53,7 @@
   async function write() {
     if (busy || !written || (written.study === np.state.study && written.view === np.state.view)) return;
     busy = true;
-    if (np.sliding()) await np.pause(PAUSE_MS);
+    if (np.sliding()) await np.pause(150); // the plots come first
     const { study, view } = np.state;
     const push = newEntry || written.view.step !== view.step;
     const content = (written = { study, view });

@@ -29,5 +29,6 @@
     if (!(ours && Object.keys(props).join() === "children" && isPlain(props.children))) return np.setProps(id, props);
     direct.add(id);
     node.append(...built(props.children).filter((child) => child || child === 0));
+    np.emit("filled");
   };
 })(window.netphase);

@@ -16,9 +16,18 @@
     if (message) field.append(np.element("span", { class: "field-error", role: "alert" }, message));
   };
 
+  function spans(elements) {
+    const runs = [];
+    for (const element of elements) {
+      if (runs.at(-1)?.at(-1) === element - 1) runs.at(-1).push(element);
+      else runs.push([element]);
+    }
+    return runs.flatMap((run) => (run.length > 3 ? `${run[0]}-${run.at(-1)}` : run)).join(", ");
+  }
+
   function written(value, kind) {
     if (value === null) return "";
-    if (Array.isArray(value)) return value.map((item) => written(item, kind)).join(kind === "elements" ? ", " : "; ");
+    if (Array.isArray(value)) return kind === "elements" ? spans(value) : value.map((v) => written(v, kind)).join("; ");
     if (typeof value !== "number") return String(value);
     const parts = [1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 50, 100];
     const below = kind === "phase" && value && parts.find((n) => Math.abs(Math.sin(value * n)) < 1e-9);
@@ -112,10 +121,11 @@
 
   let conditional = [];
   let wired = [];
-  np.on("start", () => {
+  function findWired() {
     conditional = np.all("[data-when]");
     wired = np.all("[data-enabled], [data-text], [data-toggle], [data-control]");
-  });
+  }
+  for (const event of ["start", "filled"]) np.on(event, findWired);
 
   np.on("change", () => {
     for (const node of conditional) np.assign(node, "hidden", !np.holds(node.dataset.when));

@@ -39,10 +39,8 @@
   /* Takes what `Plotly.react` does. */
   np.drawSteadily = async (plot, traces, layout, config) => {
     const axes = np.slidLast() && traces.every(({ type }) => type === "scatter") ? extents(traces) : [];
-    const [before, now] = [
-      drawn.get(plot),
-      { look: JSON.stringify(lookOf(traces, layout)), ends: endsOf(layout), axes },
-    ];
+    const before = drawn.get(plot);
+    const now = { look: JSON.stringify(lookOf(traces, layout)), ends: endsOf(layout), axes };
     drawn.set(plot, now);
     const holds =
       axes.length > 0 &&

@@ -43,6 +43,7 @@ def plain_waveforms(waveforms: Sequence[Waveform], style: Style) -> Json:
             rows, meta = range(1, values.shape[1] + 1), {"role": "waveform", "method": waveform.method}
             y_axis, maps = heat_map(psi[kept], values[kept], rows, escape(waveform.method), style, meta, signed=True)
             y_axis["title"]["text"] = y_axis["title"]["text"].replace("element", "channel")
+            maps[0]["colorbar"] |= _three_ticks(values[kept])
             canvas.panel(y_axis, maps)
         return canvas.plain()
     canvas = Canvas(x_axis, [1] * len(channels), style)
@@ -52,8 +53,19 @@ def plain_waveforms(waveforms: Sequence[Waveform], style: Style) -> Json:
             for waveform, psi, values in sampled
             if channel in waveform.variables
         ]
-        canvas.panel(axis(f"to {symbol(channel)}", style, nticks=5 if len(channels) * style.scale <= 3 else 3), lines)
+        low = len(channels) * style.scale > 3
+        ticks = _three_ticks(np.concatenate([each["y"] for each in lines])) if low else {"nticks": 5}
+        canvas.panel(axis(f"to {symbol(channel)}", style, **ticks), lines)
     return canvas.plain(showlegend=True)
+
+
+def _three_ticks(values: Floats) -> Json:
+    """For a low panel, where plotly's own choice is either a crowd or a lone 0."""
+    peak = float(np.abs(values).max())
+    if not peak > 0:
+        return {}
+    unit = 10.0 ** np.floor(np.log10(peak))
+    return {"dtick": float(max((k * unit for k in (2, 3, 5) if k * unit <= peak), default=unit))}
 
 
 def gamma(waveforms: Sequence[Waveform], *, style: Style = LIGHT) -> go.Figure:

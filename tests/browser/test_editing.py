@@ -103,7 +103,8 @@ def test_a_coupling_file_is_previewed_and_transposed(tab):
     tab.upload("links.csv", "von;a;<b>b</b>;c\na;0;0,2;0\n<b>b</b>;0;0;0,3\nc;0,1;0;0\n".encode("utf-16"))
     expect(tab.page.locator("#preview")).to_contain_text("Rows are targets")
     expect(tab.page.locator("#preview thead")).to_contain_text("<b>b</b>")
-    tab.press("Transpose").press("Use with FitzHugh-Nagumo cells")
+    expect(tab.press("Transpose").page.get_by_role("button", name="Transpose", pressed=True)).to_be_visible()
+    tab.press("Use with FitzHugh-Nagumo cells")
     assert matrix(tab).tolist() == [[0, 0, 0.1], [0.2, 0, 0], [0, 0.3, 0]]
     assert tab.period() == pytest.approx(36.518, abs=1e-3)
 

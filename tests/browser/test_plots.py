@@ -89,6 +89,7 @@ def test_long_labels_get_the_room_that_they_need(open_tab, width):
     tab.page.wait_for_function(f"() => ({CUT_OFF})().length === 0")
     tab.type("driven", "1-10")
     assert tab.traces("waveforms", type="heatmap")
+    assert tab.type("driven", "9, 1-7").page.input_value("#driven") == "1-7, 9"
     tab.page.wait_for_function(f"() => ({CUT_OFF})().length === 0")
 
 
