@@ -14,7 +14,7 @@ Outcome = Literal["locked at the target", "locked elsewhere", "still converging"
 AT_TARGET = 0.1  # rad; strong inputs lock a little off target, and the final error says by how much
 SETTLED = 0.01  # rad that the phase may have left to go
 LOCKED_WITHIN = 0.02  # rad of the final phase, for the time to lock
-_CREEP = 1e-4  # rad over the last eighth of a run
+_CREEP = 1e-4  # rad between the last two eighths of a run
 
 
 @dataclass(frozen=True)
