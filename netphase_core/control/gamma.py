@@ -33,15 +33,17 @@ def from_harmonics(coefficients: Complexes) -> Curve:
     return Curve.through(np.linspace(0, tau, intervals + 1), values)
 
 
+def mean_product(z: Curve, p: Curve, phi: float = 0.0) -> float:
+    """[z(phi + psi) . p(psi)], by a quadrature that is exact for the two curves' pieces."""
+    psi, weights = gauss(merge([p.breaks, z.breaks - phi]))
+    return float((weights @ (z(psi + phi) * p(psi))).sum())
+
+
 def correlate(z: Curve, p: Curve) -> Curve:
     """Gamma(phi) = [z(phi + psi) . p(psi)]."""
 
     def integrals(phases: Floats) -> Floats:
-        values = []
-        for phi in phases:
-            psi, weights = gauss(merge([p.breaks, z.breaks - phi]))
-            values.append((weights @ (z(psi + phi) * p(psi))).sum())
-        return np.array(values)
+        return np.array([mean_product(z, p, phi) for phi in phases])
 
     # Gamma is sharpest where the sharpest parts of the two curves meet.
     meeting = z.breaks[np.diff(z.breaks).argmin()] - p.breaks[np.diff(p.breaks).argmin()]

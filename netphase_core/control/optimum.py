@@ -6,9 +6,9 @@ import numpy as np
 
 from netphase_core.arrays import Ints
 from netphase_core.control.defaults import driven_psf, mean_square
-from netphase_core.control.gamma import from_harmonics
+from netphase_core.control.gamma import from_harmonics, mean_product
 from netphase_core.errors import NetphaseError
-from netphase_core.integrate.curve import Curve, gauss, merge
+from netphase_core.integrate.curve import Curve, gauss
 from netphase_core.integrate.stepper import Meter
 from netphase_core.reduction.result import Reduction
 
@@ -58,8 +58,7 @@ def centred(curve: Curve) -> Curve:
 
 
 def stability_of(z: Curve, shape: Curve) -> float:
-    theta, weights = gauss(merge([shape.breaks, z.breaks]))
-    return -float((weights @ (z.derivative()(theta) * shape(theta))).sum())
+    return -mean_product(z.derivative(), shape)
 
 
 def phase_optimum(goal: Goal, what: str = "input") -> Shape:

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from netphase_core.arrays import Complexes, Floats, Ints
 from netphase_core.control.defaults import driven_psf, mean_square
-from netphase_core.control.gamma import FixedPoint, correlate, fixed_points, locking_range
+from netphase_core.control.gamma import FixedPoint, correlate, fixed_points, locking_range, mean_product
 from netphase_core.errors import NetphaseError
-from netphase_core.integrate.curve import Curve, gauss, merge, wrap
+from netphase_core.integrate.curve import Curve, merge, wrap
 from netphase_core.reduction.result import Reduction
 from netphase_core.study.schema import Forcing
 
@@ -123,8 +123,7 @@ def make_waveform(
 ) -> Waveform:
     """Measure any input p(psi) against the PSF."""
     z = driven_psf(reduction, columns)
-    psi, weights = gauss(merge([curve.breaks, z.breaks - forcing.target]))
-    stability = -float((weights @ (z.derivative()(psi + forcing.target) * curve(psi))).sum())
+    stability = -mean_product(z.derivative(), curve, forcing.target)
     gamma, means = correlate(z, curve), curve.mean()
     # At the target the quadrature is better than Gamma's interpolant.
     points = tuple(
