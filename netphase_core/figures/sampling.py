@@ -38,7 +38,7 @@ def extremes(values: Floats, most: int = POINTS) -> Ints:
 
 
 def _union(count: int, *indices: Ints | list[int]) -> Ints:
-    """Any past the end count as the last. `np.union1d` takes five times as long, on a slider's path."""
+    """Any past the end count as the last. `np.union1d` is slower, and a slider waits for this."""
     kept = np.zeros(count, dtype=bool)
     kept.put(np.concatenate(indices), True, mode="clip")
     return np.flatnonzero(kept)

@@ -167,6 +167,6 @@ class Stepper:
         if size <= _LARGEST_BLOCK:
             return np.array([0, size])
         starts = np.append(np.flatnonzero(np.diff(self.model.elements, prepend=0)), size)
-        return (
-            np.union1d(starts, np.arange(0, size, _LARGEST_BLOCK)) if np.diff(starts).max() > _LARGEST_BLOCK else starts
-        )
+        if np.diff(starts).max() <= _LARGEST_BLOCK:
+            return starts
+        return np.union1d(starts, np.arange(0, size, _LARGEST_BLOCK))

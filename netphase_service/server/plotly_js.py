@@ -1,9 +1,9 @@
 """The installed plotly.js, cut down to the kinds of trace that the page draws.
 
-The whole bundle sets up maps and 3D as it loads, which takes longer than all the rest of a first visit. Its smaller
-builds are not on PyPI. But it is a row of modules that each run when first called, `var NAME=define(...);`, of which
-the last calls one for each kind of trace. So the other kinds can be struck from that list, and what nothing calls
-any more can be left out.
+The whole bundle sets up maps and 3D as it loads, which takes longer than all the rest of a first visit. The Python
+package has no smaller build. But the bundle is a row of modules that each run when first called,
+`var NAME=define(...);`, of which the last calls one for each kind of trace. So the other kinds can be struck from that
+list, and what nothing calls any more can be left out.
 """
 
 import re
