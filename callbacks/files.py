@@ -6,8 +6,8 @@ from callbacks.network import CLOSE_SHEET
 from callbacks.wiring import callback
 from layouts import files as layout
 from netphase_core.errors import NetphaseError
+from netphase_core.formats.xpp import write_ode
 from netphase_core.study.write import to_toml
-from netphase_core.study.xpp import write_ode
 from netphase_service.exports.script import script
 from netphase_service.page import uploads, work
 from netphase_service.page.outline import chosen_methods

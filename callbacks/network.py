@@ -1,8 +1,8 @@
 """Picking, generating and editing the network."""
 
 from callbacks.wiring import callback
+from netphase_core.formats.load import load
 from netphase_core.study.catalogue import PRESETS
-from netphase_core.study.load import load
 from netphase_core.study.settings import forcing_table, read_forcing
 from netphase_service.page import edits, typed, work
 from netphase_service.page.outline import firsts, outline

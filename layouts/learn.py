@@ -4,8 +4,8 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts.parts import box, button, icon, number, offer, panel, sheet
+from netphase_core.formats.load import load
 from netphase_core.study.catalogue import PRESETS
-from netphase_core.study.load import load
 from netphase_service.exports.experiments import EXPERIMENTS
 from netphase_service.page.tour import STOPS
 

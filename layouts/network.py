@@ -5,11 +5,11 @@ from dash.development.base_component import Component
 
 from layouts import controls
 from layouts.parts import aria, box, button, data, icon, opens, panel, sheet
+from netphase_core.formats.load import load
+from netphase_core.formats.networks.generators import GENERATORS
 from netphase_core.study.catalogue import PRESETS
-from netphase_core.study.generators import GENERATORS
 from netphase_core.study.library import MODELS
 from netphase_core.study.limits import MAX_ELEMENTS
-from netphase_core.study.load import load
 
 
 def network() -> Component:

@@ -9,8 +9,8 @@ from dash.development.base_component import Component
 from layouts import controls, cycle, equations, files, learn, network, rhythm, tables
 from layouts.parts import aria, box, button, data, icon, opens
 from layouts.steps import STEPS
+from netphase_core.formats.load import load
 from netphase_core.study.document import to_document
-from netphase_core.study.load import load
 from netphase_service.server.bundles import Addresses
 
 

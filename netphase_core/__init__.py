@@ -7,10 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from netphase_core.errors import NetphaseError
-from netphase_core.study.build import network
+from netphase_core.formats.build import network
+from netphase_core.formats.load import load, save
+from netphase_core.formats.samples import load_input
 from netphase_core.study.document import from_document
-from netphase_core.study.load import load, save
-from netphase_core.study.samples import load_input
 from netphase_core.study.schema import CustomInput, Forcing, Study
 
 if TYPE_CHECKING:

@@ -1,1 +1,1 @@
-"""What a study is, the presets, and the readers and writers of files."""
+"""What a study is, its own file format, the presets and the library."""

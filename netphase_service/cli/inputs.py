@@ -11,9 +11,9 @@ import numpy as np
 
 import netphase_core as npc
 from netphase_core import Forcing, NetphaseError
+from netphase_core.formats.disk import read_path
+from netphase_core.formats.samples import read_input
 from netphase_core.study.custom import SHAPES, custom_table
-from netphase_core.study.disk import read_path
-from netphase_core.study.samples import read_input
 from netphase_service.cli import terminal
 
 if TYPE_CHECKING:  # importing them loads numba

@@ -8,9 +8,9 @@ from dataclasses import fields, replace
 
 from netphase_core import Forcing, NetphaseError, Study
 from netphase_core.expression.numbers import read_number
-from netphase_core.study.build import network
+from netphase_core.formats.build import network
+from netphase_core.formats.load import open_file
 from netphase_core.study.limits import MAX_ELEMENTS
-from netphase_core.study.load import open_file
 from netphase_core.study.resolve import check_forcing
 from netphase_core.study.settings import forcing_table, read_forcing
 from netphase_service.cli import inputs, terminal

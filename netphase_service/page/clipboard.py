@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from netphase_core.errors import NetphaseError
 from netphase_core.expression.numbers import read_number
-from netphase_core.study.networks.cells import is_number
+from netphase_core.formats.networks.cells import is_number
 
 Cell = tuple[int, int]
 

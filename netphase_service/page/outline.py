@@ -6,8 +6,8 @@ import numpy as np
 
 from netphase_core import METHODS
 from netphase_core.control.design import ALL_METHODS
+from netphase_core.formats.networks.result import counted
 from netphase_core.study.library import MODELS
-from netphase_core.study.networks.result import counted
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Study
 from netphase_service.page.positions import positions

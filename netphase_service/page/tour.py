@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from netphase_core.study.load import load
+from netphase_core.formats.load import load
 from netphase_core.study.schema import Study
 from netphase_service.page.request import Json
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from netphase_core.study.build import network
-from netphase_core.study.edit import with_links
+from netphase_core.formats.build import network
+from netphase_core.formats.networks.result import CouplingFile, counted
+from netphase_core.formats.relink import with_links
 from netphase_core.study.library import MODELS
-from netphase_core.study.networks.result import CouplingFile, counted
 from netphase_core.study.schema import Study
 from netphase_service.page.request import Request
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from netphase_core.formats.load import load
 from netphase_core.study.catalogue import PRESETS
 from netphase_core.study.document import to_document
-from netphase_core.study.load import load
 from netphase_service.task import Task
 from netphase_service.tasks import design, explore, files, inputs, lock, rhythm, sensitivity
 

@@ -5,13 +5,13 @@ import binascii
 from dataclasses import replace
 
 from netphase_core.control.design import ALL_METHODS
+from netphase_core.formats.load import read_file
+from netphase_core.formats.networks.generators import GENERATORS, generate
+from netphase_core.formats.networks.result import checked_options, counted
+from netphase_core.formats.relink import with_links
 from netphase_core.study import fields
-from netphase_core.study.edit import with_links
-from netphase_core.study.generators import GENERATORS, generate
 from netphase_core.study.library import MODELS
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_FILE_BYTES
-from netphase_core.study.load import read_file
-from netphase_core.study.networks.result import checked_options, counted
 from netphase_core.study.schema import Study
 from netphase_service.exports import tables
 from netphase_service.exports.report import report as write_report

@@ -8,11 +8,11 @@ import netphase_core as npc
 from netphase_core import figures
 from netphase_core.control.design import ALL_METHODS
 from netphase_core.errors import NetphaseError
+from netphase_core.formats.samples import read_input
 from netphase_core.progress import part
 from netphase_core.study import fields
 from netphase_core.study.custom import custom_table
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_FILE_BYTES
-from netphase_core.study.samples import read_input
 from netphase_service.exports.inputs import locked_table, ranking_table
 from netphase_service.page.outline import chosen_methods
 from netphase_service.page.plots import BLANK, Plot, shown

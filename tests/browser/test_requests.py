@@ -8,9 +8,9 @@ import pytest
 
 import callbacks.wiring
 import netphase_core as npc
+from netphase_core.formats.networks.generators import GENERATORS, generate
 from netphase_core.study.catalogue import PRESETS
 from netphase_core.study.document import to_document
-from netphase_core.study.generators import GENERATORS, generate
 from netphase_service.page import drafts, edits, grids, typed
 from netphase_service.page.outline import outline
 from netphase_service.page.request import Values

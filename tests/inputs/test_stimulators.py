@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import brentq
 
 import netphase_core as npc
-from netphase_core.study.samples import read_input
+from netphase_core.formats.samples import read_input
 
 PSI = 2 * np.pi * (np.arange(40_000) + 0.5) / 40_000
 

@@ -11,9 +11,9 @@ from scipy import io as matlab
 from scipy import sparse
 
 from netphase_core.errors import NetphaseError
-from netphase_core.study.build import network
+from netphase_core.formats.build import network
+from netphase_core.formats.load import read_file
 from netphase_core.study.document import to_document
-from netphase_core.study.load import read_file
 
 K = np.array([[0, 1.234, -0.25], [1e-05, 0, 0], [0, 2, 0]])
 NAMES = ("Größe", "<b>", "=1+1")

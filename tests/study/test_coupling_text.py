@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from netphase_core.errors import NetphaseError
-from netphase_core.study.load import read_file
+from netphase_core.formats.load import read_file
 
 K = [[0, 0.5, -0.25], [1.5, 0, 0], [0, 2, 0]]
 NAMES = ("a", "b", "c")

@@ -12,9 +12,9 @@ import scipy.io
 from scipy import sparse
 
 from netphase_core.errors import NetphaseError
-from netphase_core.study.build import network
+from netphase_core.formats.build import network
+from netphase_core.formats.load import read_file
 from netphase_core.study.document import to_document
-from netphase_core.study.load import read_file
 
 K = [[0, 0, 3], [1, 0, 0], [0, 2, 0]]
 RING = "a b 1\nb c 2\nc a 3\n"

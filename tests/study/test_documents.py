@@ -12,9 +12,9 @@ import pytest
 
 from netphase_core.errors import NetphaseError
 from netphase_core.expression.text import to_text
+from netphase_core.formats.load import load, read_bytes, save
 from netphase_core.study.catalogue import PRESETS, preset_path
 from netphase_core.study.document import from_document, to_document
-from netphase_core.study.load import load, read_bytes, save
 from netphase_core.study.resolve import check_forcing, resolve
 from netphase_core.study.schema import Forcing
 from netphase_core.study.typeset import typeset
@@ -230,7 +230,5 @@ def test_paths_that_lead_nowhere(tmp_path):
 
 
 def test_loading_a_study_imports_no_heavy_reader():
-    code = (
-        "import sys, netphase_core.study.load as m; m.load('ring'); print({'networkx', 'openpyxl'} & set(sys.modules))"
-    )
+    code = "import sys, netphase_core.formats.load as m; m.load('ring'); print({'networkx', 'openpyxl'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

@@ -7,12 +7,12 @@ import re
 import pytest
 
 from netphase_core.errors import NetphaseError
+from netphase_core.expression.evaluate import evaluate
 from netphase_core.expression.numbers import read_number
 from netphase_core.expression.parser import MAX_DEPTH, depth, parse
 from netphase_core.expression.tex import name_to_tex, to_tex
 from netphase_core.expression.text import to_text
 from netphase_core.expression.tree import FUNCTIONS, OPERATORS, Apply, Number, Symbol
-from netphase_core.study.xpp.evaluate import evaluate
 
 VALUES = {"x": 0.7, "y": -1.3, "lambda": 2.0, "I": 3.0, "E": 5.0, "e": 7.0, "gamma": 11.0, "δ": 13.0, "min": 17.0}
 

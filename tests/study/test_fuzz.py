@@ -6,8 +6,8 @@ import random
 import pytest
 
 from netphase_core.errors import NetphaseError
+from netphase_core.formats.load import load, read_bytes
 from netphase_core.study.document import from_document, to_document
-from netphase_core.study.load import load, read_bytes
 from netphase_core.study.typeset import typeset
 from netphase_core.study.write import to_toml
 

@@ -7,10 +7,11 @@ import pytest
 from scipy.sparse import coo_array, csgraph
 
 from netphase_core.errors import NetphaseError
+from netphase_core.formats.load import load
+from netphase_core.formats.networks.generators import GENERATORS, generate
+from netphase_core.formats.relink import with_links
 from netphase_core.study.document import from_document, to_document
-from netphase_core.study.edit import with_initial, with_links
-from netphase_core.study.generators import GENERATORS, generate
-from netphase_core.study.load import load
+from netphase_core.study.edit import with_initial
 
 CASES = Path(__file__).parents[1] / "cases"
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import netphase_core as npc
+from netphase_core.expression.evaluate import evaluate
 from netphase_core.study.catalogue import PRESETS, preset_path
 from netphase_core.study.document import to_document
 from netphase_core.study.library import COUPLINGS, MODELS
 from netphase_core.study.resolve import resolve
-from netphase_core.study.xpp.evaluate import evaluate
 
 ROOT = Path(__file__).parents[2]
 

@@ -11,8 +11,8 @@ import openpyxl
 import pytest
 
 from netphase_core.errors import NetphaseError
+from netphase_core.formats.load import load, read_bytes
 from netphase_core.study import limits
-from netphase_core.study.load import load, read_bytes
 from netphase_core.study.write import to_json
 
 GROUP = '[[group]]\nequations = "x\' = -x"\n'

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from netphase_core.expression.evaluate import evaluate
 from netphase_core.expression.tree import Apply, Number, Symbol
 from netphase_core.study.resolve import resolve
-from netphase_core.study.xpp.evaluate import evaluate
 
 needs_xppaut = pytest.mark.skipif(shutil.which("xppaut") is None, reason="the xppaut program is not installed")
 

@@ -8,7 +8,7 @@ import pytest
 from xpp.oracles import assert_agrees, needs_xppaut, run_xppaut
 
 from netphase_core.errors import NetphaseError
-from netphase_core.study.xpp import read_ode, write_ode
+from netphase_core.formats.xpp import read_ode, write_ode
 
 EXAMPLES = sorted(Path("/usr/share/doc/xppaut").rglob("*.ode"))
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from xpp.oracles import assert_agrees, needs_xppaut, rates, start
 
-from netphase_core.study.xpp import read_ode
+from netphase_core.formats.xpp import read_ode
 
 CASES = Path(__file__).parents[1] / "cases" / "xpp"
 

@@ -7,7 +7,7 @@ import pytest
 from xpp.test_reading import FORMULAS, LENIENT, MODELS, with_formula
 
 from netphase_core.errors import NetphaseError
-from netphase_core.study.xpp import read_ode
+from netphase_core.formats.xpp import read_ode
 
 DOUBLING = "f0(u)=u\n" + "".join(f"f{k + 1}(u)=f{k}(u+1)*f{k}(u+2)\n" for k in range(30)) + "x'=f30(x)"
 REFUSALS = [

@@ -8,8 +8,8 @@ from xpp.oracles import assert_agrees, nearby, needs_xppaut, rates, run_xppaut, 
 
 from netphase_core.errors import NetphaseError
 from netphase_core.expression.tree import FUNCTIONS
+from netphase_core.formats.xpp import read_ode, write_ode
 from netphase_core.study.document import from_document
-from netphase_core.study.xpp import read_ode, write_ode
 
 NAMES = """v V w δ Δ λ t T e E i d p x x_1 v_2 sum of shift end set arg1 flr ln PI Sin modulo done par 電位 é _u scale
     part membrane_potential_soma membrane_potential_dendrite""".split()  # noqa: SIM905

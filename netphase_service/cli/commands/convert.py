@@ -2,8 +2,8 @@
 
 import argparse
 
+from netphase_core.formats.load import save
 from netphase_core.study.document import to_document
-from netphase_core.study.load import save
 from netphase_core.study.write import to_toml
 from netphase_service.cli import options, saving, terminal
 

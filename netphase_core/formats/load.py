@@ -9,14 +9,14 @@ from typing import Unpack
 
 from netphase_core.errors import NetphaseError
 from netphase_core.expression.tokens import nearest
-from netphase_core.study.build import network
+from netphase_core.formats.build import network
+from netphase_core.formats.decoding import decode
+from netphase_core.formats.disk import named, read_path
+from netphase_core.formats.networks import binary_reader, read_coupling
+from netphase_core.formats.networks.result import CouplingFile, Options, checked_options
 from netphase_core.study.catalogue import PRESETS, preset_path
-from netphase_core.study.decoding import decode
-from netphase_core.study.disk import named, read_path
 from netphase_core.study.document import from_document
 from netphase_core.study.limits import check_bytes
-from netphase_core.study.networks import binary_reader, read_coupling
-from netphase_core.study.networks.result import CouplingFile, Options, checked_options
 from netphase_core.study.schema import Study
 from netphase_core.study.syntax import read_json, read_toml
 from netphase_core.study.write import to_json, to_toml
@@ -76,7 +76,7 @@ def read_file(data: bytes, filename: str, **options: Unpack[Options]) -> Study |
 
 def save(study: Study, path: str | os.PathLike[str]) -> None:
     """Writes a study as `.toml`, `.json` or XPPAUT's `.ode`, by the path's ending."""
-    from netphase_core.study.xpp import write_ode
+    from netphase_core.formats.xpp import write_ode
 
     file = Path(path)
     writer = {".toml": to_toml, ".json": to_json, ".ode": write_ode}.get(file.suffix.lower())
@@ -91,7 +91,7 @@ def save(study: Study, path: str | os.PathLike[str]) -> None:
 
 def _read_study(text: str, suffix: str) -> Study | None:
     if suffix == ".ode":
-        from netphase_core.study.xpp import read_ode
+        from netphase_core.formats.xpp import read_ode
 
         return read_ode(text)
     if re.match(r'\s*\{\s*["“}]', text) or (suffix == ".json" and not text.lstrip().startswith("[")):

@@ -3,8 +3,8 @@
 from collections import Counter
 from dataclasses import replace
 
-from netphase_core.study.networks.cells import Row, Table, counts_up, is_number, is_text, value_of
-from netphase_core.study.networks.edges import edge_columns
+from netphase_core.formats.networks.cells import Row, Table, counts_up, is_number, is_text, value_of
+from netphase_core.formats.networks.edges import edge_columns
 
 _MOST_REMARKS = 50
 _JOINING_WORDS = frozenset(

@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from netphase_core.formats.disk import named, read_path
+from netphase_core.formats.networks import read_coupling
+from netphase_core.formats.networks.objects import from_object
+from netphase_core.formats.networks.result import CouplingFile, checked_options
 from netphase_core.study import fields
-from netphase_core.study.disk import named, read_path
 from netphase_core.study.document import from_document
-from netphase_core.study.networks import read_coupling
-from netphase_core.study.networks.objects import from_object
-from netphase_core.study.networks.result import CouplingFile, checked_options
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Study
 

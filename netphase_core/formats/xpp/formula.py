@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from netphase_core.expression.parser import MAX_DEPTH
-from netphase_core.study.xpp.source import Line, fault, not_an_ode, quoted
+from netphase_core.formats.xpp.source import Line, fault, not_an_ode, quoted
 
 LONGEST_NAME = 10  # in XPPAUT; longer ones are read too if they hold no marks
 

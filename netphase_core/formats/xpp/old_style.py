@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from netphase_core.study.xpp.source import Line, fault, not_an_ode
+from netphase_core.formats.xpp.source import Line, fault, not_an_ode
 
 
 def modernised(count: Line, lines: Iterable[Line]) -> Iterator[Line]:

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from netphase_core.formats.networks.objects import from_array, from_variables
+from netphase_core.formats.networks.result import CouplingFile, Options, damaged, refusal
+from netphase_core.formats.networks.workbook import read_workbook
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_LINKS, check_limit, check_unpacked
-from netphase_core.study.networks.objects import from_array, from_variables
-from netphase_core.study.networks.result import CouplingFile, Options, damaged, refusal
-from netphase_core.study.networks.workbook import read_workbook
 
 _MOST_MEMBERS = 2000
 _PICKLED = "The array holds pickled Python objects, which could run code and are never loaded. Save plain numbers."

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from netphase_core.formats.networks.cells import counts_up, value_of
+from netphase_core.formats.networks.edges import is_weight, weight_among
+from netphase_core.formats.networks.result import CouplingFile, Options, counted, coupling_file, damaged, refusal
 from netphase_core.study import fields
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_LINKS, check_limit
-from netphase_core.study.networks.cells import counts_up, value_of
-from netphase_core.study.networks.edges import is_weight, weight_among
-from netphase_core.study.networks.result import CouplingFile, Options, counted, coupling_file, damaged, refusal
 
 _GML_SLIPS = re.compile(r'"[^"]*+"|#.*|(?<![\w.])(?P<digits>\d++)(?=[eE][-+]?\d)|(?P<minus>−)|(?P<graph>\bgraph\s*+\[)')
 

@@ -5,14 +5,14 @@ import random
 from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from netphase_core.expression.evaluate import evaluate
 from netphase_core.expression.parser import MAX_DEPTH
 from netphase_core.expression.tokens import nearest
 from netphase_core.expression.tree import FUNCTIONS, Expression, Symbol, symbols
+from netphase_core.formats.xpp.equations import Equations, Term, needed, number
+from netphase_core.formats.xpp.formula import Call, Chain, Formula, parse_formula
+from netphase_core.formats.xpp.source import Declaration, Line, Source, fault, not_an_ode, quoted
 from netphase_core.study.limits import MAX_ODE_TERMS
-from netphase_core.study.xpp.equations import Equations, Term, needed, number
-from netphase_core.study.xpp.evaluate import evaluate
-from netphase_core.study.xpp.formula import Call, Chain, Formula, parse_formula
-from netphase_core.study.xpp.source import Declaration, Line, Source, fault, not_an_ode, quoted
 
 _BUILT_IN = {**{name: name for name in FUNCTIONS}, "ln": "log", "flr": "floor", "-": "neg", "not": "not"}
 _REFUSED = {"delay": "a delay", "del_shft": "a delay", "ran": "noise", "normal": "noise", "poisson": "noise"}

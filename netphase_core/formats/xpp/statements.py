@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from netphase_core.study.xpp.lines import statements
-from netphase_core.study.xpp.old_style import modernised
-from netphase_core.study.xpp.source import Declaration, Line, Role, Source, fault, not_an_ode, quoted
+from netphase_core.formats.xpp.lines import statements
+from netphase_core.formats.xpp.old_style import modernised
+from netphase_core.formats.xpp.source import Declaration, Line, Role, Source, fault, not_an_ode, quoted
 
 _NAME = r"(?P<name>[^\s=/'(),#!@]+)"
 _FORMS = {

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from netphase_core.formats.networks.cells import Row, counts_up, is_text, table_of
+from netphase_core.formats.networks.edges import edge_columns, is_weight, read_edges, role_of
+from netphase_core.formats.networks.graphs import from_graph
+from netphase_core.formats.networks.layout import read_table
+from netphase_core.formats.networks.matrix import Frame, read_frame
+from netphase_core.formats.networks.result import CouplingFile, Options, ambiguous, coupling_file, finished, refusal
 from netphase_core.study.fields import hint, shown
 from netphase_core.study.limits import MAX_CELLS, MAX_ELEMENTS, MAX_LABEL, MAX_LINKS, check_limit
 from netphase_core.study.links import from_dense
-from netphase_core.study.networks.cells import Row, counts_up, is_text, table_of
-from netphase_core.study.networks.edges import edge_columns, is_weight, read_edges, role_of
-from netphase_core.study.networks.graphs import from_graph
-from netphase_core.study.networks.layout import read_table
-from netphase_core.study.networks.matrix import Frame, read_frame
-from netphase_core.study.networks.result import CouplingFile, Options, ambiguous, coupling_file, finished, refusal
 
 
 def from_object(value: Any, options: Options) -> CouplingFile:

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from netphase_core.errors import NetphaseError
+from netphase_core.formats.networks.body import SAMPLE, body_of
+from netphase_core.formats.networks.cells import Row, Table, counts_up, is_index, is_number, is_text, value_of
+from netphase_core.formats.networks.edges import edge_columns, read_edges, role_of
+from netphase_core.formats.networks.matrix import frame_of, read_matrix
+from netphase_core.formats.networks.result import CouplingFile, Options, ambiguous, counted, refusal
 from netphase_core.study.fields import shown
-from netphase_core.study.networks.body import SAMPLE, body_of
-from netphase_core.study.networks.cells import Row, Table, counts_up, is_index, is_number, is_text, value_of
-from netphase_core.study.networks.edges import edge_columns, read_edges, role_of
-from netphase_core.study.networks.matrix import frame_of, read_matrix
-from netphase_core.study.networks.result import CouplingFile, Options, ambiguous, counted, refusal
 
 
 def read_table(table: Table, options: Options) -> CouplingFile:

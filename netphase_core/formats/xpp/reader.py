@@ -6,14 +6,14 @@ from netphase_core.errors import NetphaseError
 from netphase_core.expression.text import to_text
 from netphase_core.expression.tokens import MAX_CHARACTERS, nearest
 from netphase_core.expression.tree import Expression
+from netphase_core.formats.xpp.angles import Field, with_angles
+from netphase_core.formats.xpp.equations import number
+from netphase_core.formats.xpp.source import Source, fault, quoted
+from netphase_core.formats.xpp.statements import read_source
+from netphase_core.formats.xpp.translate import Translator
 from netphase_core.study.limits import check_limit
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Group, Study
-from netphase_core.study.xpp.angles import Field, with_angles
-from netphase_core.study.xpp.equations import number
-from netphase_core.study.xpp.source import Source, fault, quoted
-from netphase_core.study.xpp.statements import read_source
-from netphase_core.study.xpp.translate import Translator
 
 _MOST_NOTES = 20
 

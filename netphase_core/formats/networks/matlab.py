@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from netphase_core.formats.networks.objects import from_variables
+from netphase_core.formats.networks.result import CouplingFile, Options, damaged, refusal
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_UNPACKED_BYTES, check_limit, check_unpacked
-from netphase_core.study.networks.objects import from_variables
-from netphase_core.study.networks.result import CouplingFile, Options, damaged, refusal
 
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _TYPES |= {16: "u1", 17: "u2", 18: "u4"}  # UTF-8, UTF-16, UTF-32

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from netphase_core.formats.networks.result import ambiguous
 from netphase_core.study.fields import shown
-from netphase_core.study.networks.result import ambiguous
 
 _TIDY = str.maketrans({**dict.fromkeys("−–—‐‑‒﹣－", "-"), **dict.fromkeys("\u200b\u200e\u200f", ""), "．": "."})
 _PLAIN = re.compile(r"[-+]?(?:\d++[.,]?\d*+|[.,]\d++)(?:[eEdD][-+]?\d{1,4})?")

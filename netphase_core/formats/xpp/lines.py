@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
+from netphase_core.formats.xpp.source import Line, Source, fault
 from netphase_core.study.limits import MAX_LABEL, MAX_ODE_CHARACTERS, MAX_ODE_LINE
-from netphase_core.study.xpp.source import Line, Source, fault
 
 _PHYSICAL = re.compile(r"([^\r\n]*)(?:\r\n?|\n|\Z)")
 _RANGE = re.compile(r"\[ *([-+]?[0-9]{1,9}) *\.\. *([-+]?[0-9]{1,9}) *\]")

@@ -2,8 +2,8 @@
 
 import re
 
-from netphase_core.study.networks.cells import is_number, value_of
-from netphase_core.study.networks.result import Options, refusal
+from netphase_core.formats.networks.cells import is_number, value_of
+from netphase_core.formats.networks.result import Options, refusal
 
 Lines = list[tuple[int, str]]
 

@@ -5,9 +5,9 @@ import random
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from netphase_core.expression.evaluate import evaluate
 from netphase_core.expression.tree import Apply, Expression, Number, Symbol
-from netphase_core.study.xpp.equations import Equations
-from netphase_core.study.xpp.evaluate import evaluate
+from netphase_core.formats.xpp.equations import Equations
 
 _TURN = 2 * math.pi
 

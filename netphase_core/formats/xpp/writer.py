@@ -10,10 +10,10 @@ import numpy as np
 
 from netphase_core.errors import NetphaseError
 from netphase_core.expression.tree import Expression, Symbol, symbols
+from netphase_core.formats.xpp.names import Names
+from netphase_core.formats.xpp.printer import DEFINITIONS, Printer, Text, digits, literal
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import PerElement, Study
-from netphase_core.study.xpp.names import Names
-from netphase_core.study.xpp.printer import DEFINITIONS, Printer, Text, digits, literal
 
 # A little below what XPPAUT 6.11 was seen to load.
 MOST_QUANTITIES = 1900  # variables and fixed quantities

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from pathlib import PureWindowsPath
 
 from netphase_core.errors import NetphaseError
-from netphase_core.study.decoding import decode
+from netphase_core.formats.decoding import decode
+from netphase_core.formats.networks import archives, graphs, matlab
+from netphase_core.formats.networks.result import CouplingFile, Options, finished
+from netphase_core.formats.networks.text import read_text
 from netphase_core.study.limits import check_bytes
-from netphase_core.study.networks import archives, graphs, matlab
-from netphase_core.study.networks.result import CouplingFile, Options, finished
-from netphase_core.study.networks.text import read_text
 
 Reader = Callable[[bytes, Options], CouplingFile]
 

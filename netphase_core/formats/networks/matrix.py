@@ -8,12 +8,12 @@ from itertools import chain
 import numpy as np
 
 from netphase_core.arrays import Floats
+from netphase_core.formats.networks.cells import MISSING, Row, Table, counts_up, is_number, is_text, value_of, values_of
+from netphase_core.formats.networks.edges import QUOTE_NAMES, role_of
+from netphase_core.formats.networks.result import CouplingFile, Options, ambiguous, counted, coupling_file, refusal
 from netphase_core.study.fields import shown
 from netphase_core.study.limits import MAX_CELLS, check_limit
 from netphase_core.study.links import from_dense
-from netphase_core.study.networks.cells import MISSING, Row, Table, counts_up, is_number, is_text, value_of, values_of
-from netphase_core.study.networks.edges import QUOTE_NAMES, role_of
-from netphase_core.study.networks.result import CouplingFile, Options, ambiguous, counted, coupling_file, refusal
 
 _TOTALS = ("total", "totals", "sum", "grand total", "all")
 

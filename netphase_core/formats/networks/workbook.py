@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from netphase_core.errors import NetphaseError
+from netphase_core.formats.networks.cells import Table, is_number, table_of
+from netphase_core.formats.networks.layout import read_table
+from netphase_core.formats.networks.result import CouplingFile, Options, ambiguous, damaged, refusal
+from netphase_core.formats.networks.text import read_text
 from netphase_core.study.fields import hint, shown
 from netphase_core.study.limits import MAX_CELLS, check_limit
-from netphase_core.study.networks.cells import Table, is_number, table_of
-from netphase_core.study.networks.layout import read_table
-from netphase_core.study.networks.result import CouplingFile, Options, ambiguous, damaged, refusal
-from netphase_core.study.networks.text import read_text
 
 _MOST_ROWS = 2**20  # Excel's own limit
 

@@ -6,11 +6,11 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 
+from netphase_core.formats.networks import pasted
+from netphase_core.formats.networks.cells import Table, is_number, table_of
+from netphase_core.formats.networks.layout import read_table
+from netphase_core.formats.networks.result import CouplingFile, Options, both_ways, refusal
 from netphase_core.study.limits import MAX_CELLS, MAX_LINKS, check_limit
-from netphase_core.study.networks import pasted
-from netphase_core.study.networks.cells import Table, is_number, table_of
-from netphase_core.study.networks.layout import read_table
-from netphase_core.study.networks.result import CouplingFile, Options, both_ways, refusal
 
 Lines = list[tuple[int, str]]
 

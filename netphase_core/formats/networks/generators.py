@@ -6,9 +6,9 @@ import random
 import numpy as np
 
 from netphase_core.arrays import Ints
+from netphase_core.formats.networks.result import CouplingFile, coupling_file
 from netphase_core.study import fields
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_LINKS, check_limit
-from netphase_core.study.networks.result import CouplingFile, coupling_file
 
 GENERATORS = {
     "ring": "Ring",

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from netphase_core.arrays import Floats, Ints
+from netphase_core.formats.networks.cells import Row, Table, counts_up, is_number, is_text, value_of, values_of
+from netphase_core.formats.networks.result import CouplingFile, Options, ambiguous, counted, coupling_file, refusal
 from netphase_core.study.fields import hint, shown
 from netphase_core.study.limits import MAX_ELEMENTS
-from netphase_core.study.networks.cells import Row, Table, counts_up, is_number, is_text, value_of, values_of
-from netphase_core.study.networks.result import CouplingFile, Options, ambiguous, counted, coupling_file, refusal
 
 _SOURCE = "sources?|from|src|pre|presynaptic|sender|origin|tail|start|col|column|quelle|von|origen|fuente|origem"
 _TARGET = "targets?|to|tgt|trg|dst|dest|destination|post|postsynaptic|receiver|head|end|row|ziel|nach|cible|destino"

@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from netphase_core.arrays import Floats
+from netphase_core.formats.decoding import decode
+from netphase_core.formats.disk import named, read_path
+from netphase_core.formats.networks import binary_reader, text, workbook
+from netphase_core.formats.networks.cells import Row, Table, counts_up, is_number, table_of, value_of, values_of
+from netphase_core.formats.networks.result import damaged, refusal
 from netphase_core.study.custom import MAX_SAMPLES, read_custom
-from netphase_core.study.decoding import decode
-from netphase_core.study.disk import named, read_path
 from netphase_core.study.fields import shown
 from netphase_core.study.limits import check_bytes, check_limit, check_unpacked
-from netphase_core.study.networks import binary_reader, text, workbook
-from netphase_core.study.networks.cells import Row, Table, counts_up, is_number, table_of, value_of, values_of
-from netphase_core.study.networks.result import damaged, refusal
 from netphase_core.study.schema import CustomInput
 
 _MOST_BYTES = 8 * 2**20
