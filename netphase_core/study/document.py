@@ -16,8 +16,8 @@ from netphase_core.study.settings import forcing_table, origin_table, read_forci
 
 FORMAT = 1
 
-_STUDY_KEYS = ("format", "title", "group", "coupling", "cycle", "forcing")
-_GROUP_KEYS = ("name", "size", "equations", "model", "parameters", "initial", "angles", "labels")
+_STUDY_KEYS = ("format", "title", "group", "coupling", "cycle", "forcing", "time_unit", "sets")
+_GROUP_KEYS = ("name", "size", "equations", "model", "parameters", "initial", "angles", "labels", "noise", "names")
 _COUPLING_KEYS = ("source", "target", "terms", "model", "variable", "parameters", "scale", "matrix", "edges")
 
 
@@ -39,6 +39,8 @@ def from_document(document: Mapping[str, Any]) -> Study:
         read_origin(fields.table(given.get("cycle", {}), "cycle", ["origin"]).get("origin", {})),
         read_forcing(given.get("forcing", {})),
         fields.text(given.get("title", ""), "title", MAX_TITLE),
+        time_unit=fields.text(given.get("time_unit", ""), "time_unit", MAX_LABEL),
+        sets=_read_sets(given.get("sets", {})),
     )
     resolve(study)
     check_forcing(study, study.forcing)
@@ -51,10 +53,12 @@ def to_document(study: Study, *, as_edges: bool = False) -> dict[str, Any]:
     document = {
         "format": FORMAT,
         "title": study.title,
+        "time_unit": study.time_unit,
         "group": [_group_table(group) for group in study.groups],
         "coupling": [_coupling_table(coupling, sizes, as_edges) for coupling in study.couplings],
         "cycle": {"origin": origin_table(study.origin)} if study.origin != Origin() else {},
         "forcing": forcing_table(study.forcing) if study.forcing != Forcing() else {},
+        "sets": {name: {key: float(value) for key, value in values.items()} for name, values in study.sets.items()},
     }
     return {key: value for key, value in document.items() if value}
 
@@ -63,6 +67,19 @@ def _tables(given: Mapping[str, Any], key: str) -> list[Any]:
     tables = fields.one_or_more(given.get(key, []))  # [group] for [[group]] is a common slip
     check_limit(len(tables), MAX_GROUPS, f"{key}s")
     return tables
+
+
+def _read_sets(value: object) -> dict[str, dict[str, float]]:
+    """Their names are checked when a set is chosen, so that a set does not stand in the way of an edit."""
+    sets = fields.table(value, "sets")
+    check_limit(len(sets), MAX_GROUPS, "named sets")
+    return {
+        fields.text(name, "sets", MAX_LABEL): {
+            key: fields.number(entry, f"sets.{name}.{key[:MAX_NAME]}")
+            for key, entry in fields.table(values, f"sets.{name}").items()
+        }
+        for name, values in sets.items()
+    }
 
 
 def _read_group(value: object, number: int) -> Group:
@@ -94,6 +111,11 @@ def _read_group(value: object, number: int) -> Group:
         initial=values("initial"),
         angles=tuple(dict.fromkeys(texts("angles"))),
         labels=texts("labels"),
+        noise=values("noise"),
+        names={
+            name: fields.text(entry, f"{place}.names.{name[:MAX_NAME]}", MAX_LABEL)
+            for name, entry in fields.table(given.get("names", {}), f"{place}.names").items()
+        },
     )
     return with_model(group, given["model"], place) if "model" in given else group
 
@@ -140,6 +162,8 @@ def _group_table(group: Group) -> dict[str, Any]:
         "initial": {name: fields.plain(value) for name, value in group.initial.items()},
         "angles": list(group.angles),
         "labels": list(group.labels),
+        "noise": {name: fields.plain(value) for name, value in group.noise.items()},
+        "names": dict(group.names),
     }
     return {key: value for key, value in table.items() if value or key == "name"}
 

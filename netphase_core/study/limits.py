@@ -11,6 +11,7 @@ MAX_CELLS = 25_000_000  # of a table or a dense array in a file
 MAX_GROUPS = 1000  # and as many couplings
 MAX_GATES = 20  # library synapses of unlike kinetics from one group
 MAX_PERIODS = 100_000
+MAX_HARMONICS = 512
 MAX_LABEL = 200
 MAX_TITLE = 2000
 MAX_ODE_CHARACTERS = 1_000_000  # of an XPPAUT file, with its arrays written out

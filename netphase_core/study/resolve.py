@@ -87,12 +87,16 @@ def _group(study: Study, group: Group, place: str) -> Scope:
     with located(f"{place}.equations"):
         scope = parse_group(group.equations, tuple(group.parameters), tuple(keys))
     states = dict.fromkeys(scope.equations.states)
-    for key, names in (("initial", group.initial), ("angles", group.angles)):
+    for key, names in (("initial", group.initial), ("angles", group.angles), ("noise", group.noise)):
         for name in names:
             if name not in states:
                 raise fault(f"{place}.{key}", f"{shown(name)} is not a state variable. {hint(name, states)}")
     _check_values(group.parameters, group.size, f"{place}.parameters")
     _check_values(group.initial, group.size, f"{place}.initial")
+    _check_values(group.noise, group.size, f"{place}.noise")
+    for name, sigma in group.noise.items():
+        if np.min(sigma) < 0:
+            raise fault(f"{place}.noise.{name}", "An amplitude of noise cannot be negative.")
     if group.labels and len(group.labels) != group.size:
         raise fault(f"{place}.labels", f"Expected {group.size} labels (one per element), not {len(group.labels)}.")
     return scope

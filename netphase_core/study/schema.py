@@ -22,6 +22,8 @@ class Group:
     model: str | None = None
     angles: tuple[str, ...] = ()  # state variables that are the same modulo 2 pi
     labels: tuple[str, ...] = ()  # none, or a name for each element
+    noise: Mapping[str, PerElement] = field(default_factory=dict)  # sigma of each variable's additive white noise
+    names: Mapping[str, str] = field(default_factory=dict)  # what the model's authors call a variable or parameter
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +83,7 @@ class Forcing:
     zero_mean: bool = False
     calibrate: bool = False  # shift the input until the full network's mean error is 0
     custom: CustomInput | None = None
+    harmonics: int | None = None  # the highest in the input; no limit, unless the PSF jumps
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,3 +94,5 @@ class Study:
     forcing: Forcing = Forcing()
     title: str = ""
     notes: tuple[str, ...] = ()  # what reading its file had to assume; not saved with it
+    time_unit: str = ""
+    sets: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # named values of parameters and starts

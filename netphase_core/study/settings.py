@@ -7,7 +7,7 @@ from netphase_core.expression.tokens import MAX_NAME
 from netphase_core.study import fields
 from netphase_core.study.custom import custom_table, read_custom, read_switch
 from netphase_core.study.fields import fault
-from netphase_core.study.limits import MAX_ELEMENTS, MAX_PERIODS
+from netphase_core.study.limits import MAX_ELEMENTS, MAX_HARMONICS, MAX_PERIODS
 from netphase_core.study.schema import Forcing, Origin
 
 
@@ -40,6 +40,7 @@ def read_forcing(value: object) -> Forcing:
         **dict.fromkeys(("margin", "peak_limit"), _positive),
         **dict.fromkeys(("zero_mean", "calibrate"), read_switch),
         "custom": read_custom,
+        "harmonics": lambda entry, at: fields.whole(entry, at, MAX_HARMONICS),
     }
     return Forcing(**_read(given, readers, "forcing"))
 

@@ -15,7 +15,7 @@ def to_toml(study: Study) -> str:
     document = to_document(study)
     blocks = [_entries({key: value for key, value in document.items() if not isinstance(value, list | dict)})]
     blocks += [f"[[{key}]]\n{_entries(table)}" for key in ("group", "coupling") for table in document.get(key, [])]
-    blocks += [f"[{key}]\n{_entries(document[key])}" for key in ("cycle", "forcing") if key in document]
+    blocks += [f"[{key}]\n{_entries(document[key])}" for key in ("cycle", "forcing", "sets") if key in document]
     return "\n".join(blocks)
 
 
@@ -26,13 +26,13 @@ def to_json(study: Study) -> str:
 def _entries(table: dict[str, Any]) -> str:
     lines = []
     for key, value in table.items():
-        if key in ("matrix", "edges"):
+        if key in ("matrix", "edges") and isinstance(value, list):
             written = "[\n" + "".join(f"  {row!r},\n" for row in value) + "]"
-        elif key == "equations":
+        elif key == "equations" and isinstance(value, str):
             written = '"""\n' + "\n".join(_value(line)[1:-1] for line in value.split("\n")) + '"""'
         else:
             written = _value(value)
-        lines.append(f"{key} = {written}\n")
+        lines.append(f"{_key(key)} = {written}\n")
     return "".join(lines)
 
 
