@@ -230,5 +230,5 @@ def test_paths_that_lead_nowhere(tmp_path):
 
 
 def test_loading_a_study_imports_no_heavy_reader():
-    code = "import sys, netphase_core.formats.load as m; m.load('ring'); print({'networkx', 'openpyxl'} & set(sys.modules))"
+    code = "import sys, netphase_core as m; m.load('ring'); print({'networkx', 'openpyxl'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
