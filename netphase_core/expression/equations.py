@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from netphase_core.expression.resets import ResetLine, add_action, continues_reset, read_reset, starts_reset
 from netphase_core.expression.tokens import KEYWORDS, Token, error_at, is_name, statements
 
 
@@ -14,14 +15,26 @@ class Definition:
 
 def definitions(text: str) -> dict[str, Definition]:
     """Each `x' = ...`, `dx/dt = ...` and `name = ...` in order, with its right side still unparsed."""
+    return read_equations(text)[0]
+
+
+def read_equations(text: str) -> tuple[dict[str, Definition], list[ResetLine]]:
+    """The definitions, and the `when` lines."""
     found: dict[str, Definition] = {}
+    resets: list[ResetLine] = []
+    within: list[Token] = []  # the statement before, if it was part of a reset
     for tokens in statements(text):
-        definition = _definition(tokens)
-        name = definition.name
-        if name.text in found:
-            raise error_at(name, f"'{name.text}' is already defined on line {found[name.text].name.line}.")
-        found[name.text] = definition
-    return found
+        if starts_reset(tokens):
+            resets.append(read_reset(within := tokens))
+        elif within and continues_reset(resets[-1], within, tokens):
+            add_action(resets[-1], within := tokens)
+        else:
+            definition, within = _definition(tokens), []
+            name = definition.name
+            if name.text in found:
+                raise error_at(name, f"'{name.text}' is already defined on line {found[name.text].name.line}.")
+            found[name.text] = definition
+    return found, resets
 
 
 def _definition(tokens: list[Token]) -> Definition:
@@ -40,4 +53,4 @@ def _definition(tokens: list[Token]) -> Definition:
         raise error_at(first, f"Write a second-order equation as two lines: {first.text}' = w and w' = ...")
     if kinds[:2] == ["name", "("]:
         raise error_at(first, f"A helper takes no arguments: write {first.text} = ... Starting values go in 'initial'.")
-    raise error_at(first, "Each line must read x' = ... (a state variable) or name = ... (a helper).")
+    raise error_at(first, "Each line must read x' = ... (a state variable), name = ... (a helper) or when ...: ...")

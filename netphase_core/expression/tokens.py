@@ -108,6 +108,8 @@ def statements(text: str) -> list[list[Token]]:
             continue
         if len(row) > 1:
             may_continue = found and found[-1][-1].text != ";" and all(each.kind != "=" for each in row)
+            # A reset need set nothing, and the line below it is then no part of its condition.
+            may_continue = may_continue and not (found[-1][0].text == row[0].text == "when")
             if may_continue and (open_brackets > 0 or {found[-1][-2].kind, row[0].kind} & _NEEDS_MORE):
                 found[-1][-1:] = row
             else:

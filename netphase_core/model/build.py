@@ -92,7 +92,9 @@ def build_model(study: Study) -> Model:
         index=np.concatenate([head, *index]).astype(np.int32),
         row_starts=row_starts,
         columns=columns,
-        initial=np.concatenate([_per_element(group.initial, eq.states, group.size) for group, eq in pairs]),
+        initial=np.concatenate(
+            [_per_element({**group.parameters, **group.initial}, eq.states, group.size) for group, eq in pairs]
+        ),
         variables=tuple(f"{name}_{number}" for name, number in zip(names, numbers.tolist(), strict=True)),
         elements=numbers,
         kinds=np.concatenate([np.tile(np.arange(*kind_starts[g : g + 2]), size) for g, size in enumerate(sizes)]),

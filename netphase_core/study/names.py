@@ -7,11 +7,13 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
 from netphase_core.errors import NetphaseError
-from netphase_core.expression.equations import Definition, definitions
+from netphase_core.expression.equations import Definition, read_equations
 from netphase_core.expression.parser import CONSTANTS, any_name, parse, parse_tokens
+from netphase_core.expression.resets import ResetLine
 from netphase_core.expression.tokens import Token, error_at, nearest
-from netphase_core.expression.tree import FUNCTIONS, Apply, Expression, Symbol, symbols
-from netphase_core.study.system import GroupEquations
+from netphase_core.expression.tree import FUNCTIONS, Apply, Expression, Number, Symbol, symbols
+from netphase_core.study.resets import Parse, parse_reset, with_hold
+from netphase_core.study.system import TIME, GroupEquations, Reset
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,41 +27,81 @@ class Scope:
 
 
 @lru_cache(maxsize=64)
-def parse_group(text: str, parameters: tuple[str, ...], keys: tuple[str, ...]) -> Scope:
-    """`keys` are those of the terms that target the group."""
-    defined = definitions(text)
-    states = tuple(name for name, definition in defined.items() if definition.is_state)
-    if not states:
+def parse_group(text: str, parameters: tuple[str, ...], keys: tuple[str, ...], timed: bool = False) -> Scope:
+    """`keys` are those of the terms that target the group, and `timed` says that one of those uses `t`."""
+    defined, lines = read_equations(text)
+    if not any(definition.is_state for definition in defined.values()):
         raise NetphaseError("input", "There is no state variable. Write at least one line like x' = ...")
     for name in parameters:
         if name in defined:
             raise error_at(defined[name].name, f"'{name}' is defined here and is a parameter too. Remove one of them.")
     known = dict.fromkeys((*defined, *parameters, *keys))
-    # A term keyed by a parameter adds to it, through an input of its own.
-    added = {key: unused_name(f"{key}_input", known) for key in set(keys) & set(parameters)}
+    held = {variable.text for line in lines for variable, _ in line.holds}
+    # A term keyed by a parameter adds to it, through an input of its own. So does one on a state that may be held.
+    added = {key: unused_name(f"{key}_input", known) for key in keys if key in parameters or key in held}
 
     def lookup(token: Token) -> Expression:
-        if token.text not in known:
+        if token.text not in known and token.text != TIME:
             return _constant(token, known)
         symbol = Symbol(token.text, "", token.line, token.column)
-        return Apply("+", (symbol, Symbol(added[token.text]))) if token.text in added else symbol
+        return _plus(symbol, added.get(token.text) if token.text in parameters else None)
 
     trees = {name: parse_tokens(definition.body, lookup) for name, definition in defined.items()}
+    rates = {name: _plus(trees[name], added.get(name)) for name in defined if defined[name].is_state}
+    resets = _resets(lines, lambda tokens: parse_tokens(tokens, lookup), defined, parameters, rates, known)
+    assigned = {name for reset in resets for name, _ in reset.assignments}
+    rates |= {name: Number(0.0) for name in parameters if name in assigned}
     uses = {name: dict.fromkeys(symbol.name for symbol in symbols(tree)) for name, tree in trees.items()}
     used = {name for names in uses.values() for name in names}
-    inputs = {key: added.get(key, key) for key in keys if key in used and key not in defined}
+    used |= {symbol.name for reset in resets for tree in reset.formulas for symbol in symbols(tree)}
+    parameters = tuple(name for name in parameters if name not in assigned)
+    if TIME not in known and (timed or TIME in used):
+        parameters = (*parameters, TIME)
+    inputs = {key: added.get(key, key) for key in keys if key in held or (key in used and key not in defined)}
     helpers = _in_order(defined, uses)
     coupled = set(inputs.values())
     for name in helpers:
         if not coupled.isdisjoint(uses[name]):
             coupled.add(name)
-    rates = tuple(trees[name] for name in states)
-    return Scope(
-        GroupEquations(states, rates, tuple((h, trees[h]) for h in helpers), parameters, tuple(inputs.values())),
-        frozenset({*defined, *parameters} - coupled),
-        frozenset(coupled),
-        {**{name: name for name in states}, **inputs},
+    equations = GroupEquations(
+        tuple(rates),
+        tuple(rates.values()),
+        tuple((name, trees[name]) for name in helpers),
+        parameters,
+        tuple(inputs.values()),
+        resets,
     )
+    return Scope(
+        equations,
+        frozenset({*defined, *rates, *parameters} - coupled),
+        frozenset(coupled),
+        {**{name: name for name in rates}, **inputs},
+    )
+
+
+def _plus(tree: Expression, name: str | None) -> Expression:
+    return tree if name is None else Apply("+", (tree, Symbol(name)))
+
+
+def _resets(
+    lines: list[ResetLine],
+    parse: Parse,
+    defined: Mapping[str, Definition],
+    parameters: tuple[str, ...],
+    rates: dict[str, Expression],
+    known: Mapping[str, None],
+) -> tuple[Reset, ...]:
+    """Those that were written, then those that end their holds. `rates` gains a timer for each hold."""
+    fixed = set(parameters) - {name.text for line in lines for name, _ in line.assignments}
+    written, releases = [], []
+    for line in lines:
+        reset = parse_reset(line, parse, defined, parameters)
+        for variable, duration in line.holds:
+            timer = unused_name(f"{variable.text}_hold", {**known, **rates})
+            reset, release = with_hold(reset, variable, parse(duration), timer, rates, fixed)
+            releases.append(release)
+        written.append(reset)
+    return (*written, *releases)
 
 
 def unused_name(name: str, taken: Mapping[str, object]) -> str:
@@ -71,8 +113,6 @@ def unused_name(name: str, taken: Mapping[str, object]) -> str:
 def _constant(token: Token, known: Mapping[str, None]) -> Expression:
     if token.text in CONSTANTS:
         return any_name(token)
-    if token.text == "t":
-        raise error_at(token, "The equations may not depend on the time 't'. A periodic input belongs in [forcing].")
     if token.text == "e":
         raise error_at(token, "Unknown name 'e'. Write exp(x) for e^x, or give e a value in 'parameters'.")
     if token.text in FUNCTIONS:
@@ -113,9 +153,11 @@ def parse_term(text: str, parameters: tuple[str, ...], source: Scope, target: Sc
             return Symbol(name, "", token.line, token.column)
         if sided and stem in scope.coupled:
             raise error_at(token, f"'{stem}' depends on the coupling, so a coupling term cannot use it.")
+        if name == TIME and name in target.equations.parameters:
+            return Symbol(name, "i", token.line, token.column)
         if name in target.readable or name in source.readable:
             raise error_at(token, f"Say whose '{name}' is meant: {name}_i (the target's) or {name}_j (the source's).")
-        if name in CONSTANTS or name == "t":
+        if name in CONSTANTS:
             return _constant(token, {})
         known = [
             *parameters,

@@ -1,18 +1,24 @@
 """Study -> System: parses the text, and checks that a study's parts fit together."""
 
+import re
 from collections.abc import Iterable, Mapping
 from itertools import accumulate
 
 import numpy as np
 
 from netphase_core.expression.tokens import MAX_CHARACTERS, is_name
+from netphase_core.expression.tree import Expression
 from netphase_core.study import fields
 from netphase_core.study.fields import fault, hint, located, shown
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_LINKS, MAX_VALUES, check_limit
 from netphase_core.study.names import Scope, parse_group, parse_term
 from netphase_core.study.schema import Coupling, Forcing, Group, Study
 from netphase_core.study.settings import forcing_table, origin_table, read_forcing, read_origin
-from netphase_core.study.system import CouplingTerms, System
+from netphase_core.study.system import TIME, CouplingTerms, System
+
+_Terms = tuple[tuple[str, Expression], ...]
+_KICK = re.compile(r"\s*on\s+spike\s*:")
+_USES_TIME = re.compile(rf"^[^#\n]*?\b{TIME}\b", re.MULTILINE)
 
 
 def resolve(study: Study) -> System:
@@ -35,12 +41,7 @@ def resolve(study: Study) -> System:
         source, target, place = index[coupling.source], index[coupling.target], f"coupling[{k}]"
         _check_links(coupling, study.groups[source].size, study.groups[target].size, place)
         _check_names(coupling.parameters, f"{place}.parameters")
-        parameters, terms = tuple(coupling.parameters), []
-        for key, text in coupling.terms.items():
-            fed = _fed(key, scopes[target], f"{place}.terms")
-            with located(f"{place}.terms.{key}"):
-                terms.append((fed, parse_term(text, parameters, scopes[source], scopes[target])))
-        couplings.append(CouplingTerms(source, target, tuple(terms), parameters))
+        couplings.append(CouplingTerms(source, target, *_terms(coupling, scopes[source], scopes[target], place)))
     system = System(tuple(scope.equations for scope in scopes), tuple(couplings))
     _check_origin(study, system)
     return system
@@ -83,9 +84,11 @@ def _check_names(names: Iterable[str], place: str) -> None:
 def _group(study: Study, group: Group, place: str) -> Scope:
     fields.whole(group.size, f"{place}.size", MAX_ELEMENTS)
     _check_names(group.parameters, f"{place}.parameters")
-    keys = dict.fromkeys(key for c in study.couplings if c.target == group.name for key in c.terms)
+    incoming = [coupling for coupling in study.couplings if coupling.target == group.name]
+    keys = dict.fromkeys(key for c in incoming for key, term in c.terms.items() if not is_kick(term))
+    timed = any(_USES_TIME.search(term) for c in incoming if TIME not in c.parameters for term in c.terms.values())
     with located(f"{place}.equations"):
-        scope = parse_group(group.equations, tuple(group.parameters), tuple(keys))
+        scope = parse_group(group.equations, tuple(group.parameters), tuple(keys), timed)
     states = dict.fromkeys(scope.equations.states)
     for key, names in (("initial", group.initial), ("angles", group.angles), ("noise", group.noise)):
         for name in names:
@@ -119,6 +122,30 @@ def _check_links(coupling: Coupling, sources: int, targets: int, place: str) -> 
     with np.errstate(all="ignore"):
         if not np.isfinite(np.multiply(coupling.scale, coupling.weights)).all():
             raise fault(place, "Every weight, times the scale, must be a finite number.")
+
+
+def is_kick(term: str) -> bool:
+    return _KICK.match(term) is not None
+
+
+def _terms(coupling: Coupling, source: Scope, target: Scope, place: str) -> tuple[_Terms, tuple[str, ...], _Terms]:
+    parameters, terms, kicks = (
+        tuple(coupling.parameters),
+        list[tuple[str, Expression]](),
+        list[tuple[str, Expression]](),
+    )
+    for key, text in coupling.terms.items():
+        if kick := _KICK.match(text):
+            if not source.equations.resets:
+                message = "The source never spikes. Give its equations a reset, such as when v >= 1: v = 0"
+                raise fault(f"{place}.terms.{key}", message)
+            fed = fields.choice(key, f"{place}.terms", target.equations.states, "state variable to kick")
+            text = re.sub(r"\S", " ", kick[0]) + text[kick.end() :]  # so that errors keep their columns
+        else:
+            fed = _fed(key, target, f"{place}.terms")
+        with located(f"{place}.terms.{key}"):
+            (kicks if kick else terms).append((fed, parse_term(text, parameters, source, target)))
+    return tuple(terms), parameters, tuple(kicks)
 
 
 def _fed(key: str, target: Scope, place: str) -> str:

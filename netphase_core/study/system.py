@@ -4,6 +4,24 @@ from dataclasses import dataclass
 
 from netphase_core.expression.tree import Expression
 
+TIME = "t"  # a parameter of every group that uses it: frozen for the cycle, running in a trace
+
+
+@dataclass(frozen=True)
+class Reset:
+    """Fires when its condition turns true. All its assignments read the state from before it."""
+
+    condition: Expression
+    assignments: tuple[tuple[str, Expression], ...]  # to states
+    priority: Expression | None = None  # among those that are due at one instant, the highest goes first
+    initially: bool = False  # it also fires at the start, if its condition is true there
+    snapshot: bool = False  # its values are worked out when it becomes due, not when its turn comes
+    revocable: bool = False  # it is dropped if an earlier one at that instant makes its condition false
+
+    @property
+    def formulas(self) -> tuple[Expression, ...]:
+        return (self.condition, *(tree for _, tree in self.assignments), *filter(None, [self.priority]))
+
 
 @dataclass(frozen=True)
 class GroupEquations:
@@ -14,6 +32,7 @@ class GroupEquations:
     helpers: tuple[tuple[str, Expression], ...]  # each after the helpers that it uses
     parameters: tuple[str, ...]
     inputs: tuple[str, ...]  # the keys of incoming terms that are not states
+    resets: tuple[Reset, ...] = ()  # the first is the element's spike
 
 
 @dataclass(frozen=True)
@@ -27,6 +46,7 @@ class CouplingTerms:
     target: int
     terms: tuple[tuple[str, Expression], ...]
     parameters: tuple[str, ...]
+    kicks: tuple[tuple[str, Expression], ...] = ()  # added to the target's states when the source spikes
 
 
 @dataclass(frozen=True)

@@ -143,7 +143,6 @@ def test_harmless_slips(old, new):
         ("-0.5", "nan", "parameters.bias: Expected a finite"),
         ("bias = ", "x = 1, bias = ", "line 1, column 1: 'x' is defined here and is a parameter"),
         ("+ bias", "+ bais", r"group\[1\].equations, line 2, column 26: Unknown name 'bais'.*mean 'bias'"),
-        ("+ bias", "+ sin(t)", "time"),
         ("x' = y", "x' = y\nx' = 1", "line 2.*already defined on line 1"),
         ("x' = y", "x' = a\na = b\nb = a", "defined through itself"),
         ("x' = y", "x'' = y", "second-order"),
