@@ -1,10 +1,11 @@
 """Results as plotly figures. The page, the reports and notebooks all draw with these pure functions."""
 
+from netphase_core.figures.courses import refused, time_course
 from netphase_core.figures.design import gamma, waveforms
 from netphase_core.figures.graph import network
 from netphase_core.figures.inputs import locked_states, ranking
 from netphase_core.figures.maps import sweep, tongue
-from netphase_core.figures.rhythm import portrait, refused, space_time, spectrum, traces
+from netphase_core.figures.rhythm import portrait, space_time, spectrum, traces
 from netphase_core.figures.runs import locking
 from netphase_core.figures.sensitivity import isf, kicks, psf
 from netphase_core.figures.starts import basins, pair
@@ -31,6 +32,7 @@ __all__ = [
     "space_time",
     "spectrum",
     "sweep",
+    "time_course",
     "tongue",
     "traces",
     "waveforms",

@@ -75,8 +75,11 @@ class Canvas:
         self._count = 0
         self._groups: set[str] = set()
 
-    def panel(self, y_axis: Json, traces: Sequence[Json]) -> None:
-        """Add the next panel down. Each legend group gets one entry, which toggles it in every panel."""
+    def panel(self, y_axis: Json, traces: Sequence[Json], caption: str = "") -> None:
+        """Add the next panel down. Each legend group gets one entry, which toggles it in every panel.
+
+        The caption, already escaped, goes in the panel's top corner.
+        """
         rows = len(self._heights)
         gap = min(0.06, 0.25 / rows)
         unit = (1 - gap * (rows - 1)) / sum(self._heights)
@@ -86,6 +89,10 @@ class Canvas:
         suffix = str(self._count) if self._count > 1 else ""
         self.layout[f"yaxis{suffix}"] = {**y_axis, "domain": [bottom, top], "anchor": "x"}
         self.layout["xaxis"]["anchor"] = f"y{suffix}"
+        if caption:
+            corner = {"xref": "x domain", "x": 0, "xanchor": "left", "yref": f"y{suffix} domain", "y": 1}
+            look = {"yanchor": "top", "xshift": 3, "showarrow": False, "bgcolor": self.style.paper, "opacity": 0.85}
+            self.layout.setdefault("annotations", []).append({"text": caption, **corner, **look})
         for trace in traces:
             placed = {**trace, "xaxis": "x", "yaxis": f"y{suffix}"}
             if trace["type"] == "heatmap":

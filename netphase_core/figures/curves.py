@@ -1,6 +1,7 @@
 """A function of phase with a column for each state variable, as curves or as heat maps."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -10,14 +11,14 @@ from netphase_core import Reduction
 from netphase_core.arrays import Floats, Numbers
 from netphase_core.errors import NetphaseError
 from netphase_core.figures.canvas import Canvas, axis, colour_bar, legend, line, phase_axis
-from netphase_core.figures.sampling import evaluate, liveliest, phases, thin, wraps
+from netphase_core.figures.panels import MOST_PANELS, caption, selection, share, short
+from netphase_core.figures.sampling import evaluate, liveliest, phases, thin, with_edges, wraps
 from netphase_core.figures.style import Json, Style, element_line, escape
 
 View = Literal["auto", "curves", "heatmap"]
 Part = tuple[str, Callable[[Numbers], Floats]]  # a label with {} for the variable, and what to draw
 
 MOST_CURVES = 24  # elements; past this, "auto" draws a heat map
-MOST_PANELS = 6  # variables drawn when none are named
 _MOST_FORCED_CURVES = 100
 _MOST_ROWS = 300
 
@@ -55,31 +56,50 @@ def over_phase(
 ) -> go.Figure:
     """One panel for each variable and part."""
     chosen = choose(reduction, elements, variables)
-    names = list(chosen)[: MOST_PANELS if variables is None else None]
+    names = list(chosen) if variables is not None or len(chosen) <= MOST_PANELS else _leading(reduction, chosen)
     count = max(len(chosen[name]) for name in names)
     as_map = view == "heatmap" or (view == "auto" and count > MOST_CURVES)
-    theta = phases(reduction.mesh, 128, 128) if as_map or count > MOST_CURVES else phases(reduction.mesh, 4000)
     columns = [column for name in names for column in chosen[name].values()]
-    values = evaluate(curve, theta, columns, len(reduction.variables))
+    sample = partial(evaluate, curve, columns=columns, width=len(reduction.variables))
+    if as_map or count > MOST_CURVES:
+        values = sample(theta := phases(reduction.mesh, 128, 128))
+    else:
+        theta, values = with_edges(sample, phases(reduction.mesh, 4000), reduction.mesh)
     blocks = np.split(values, np.cumsum([len(chosen[name]) for name in names])[:-1], axis=1)
 
-    title = "phase θ" + (f"  (the first {len(names)} of {len(chosen)} variables)" if len(names) < len(chosen) else "")
+    title = "phase θ" + _duration(reduction) + share(len(names), len(chosen))
     canvas = Canvas(phase_axis(title, style), [1] * (len(names) * len(parts)), style, theta=True)
     for name, block in zip(names, blocks, strict=True):
         for label, take in parts:
             meta = {"role": role, "variable": name}
-            text, numbers = label.format(escape(name)), list(chosen[name])
+            text, numbers = label.format(short(name)), list(chosen[name])
+            words = caption(reduction.study, name, numbers[0])
             if as_map:
-                canvas.panel(*heat_map(theta, take(block), numbers, text, style, meta, signed=role != "orbit"))
+                canvas.panel(*heat_map(theta, take(block), numbers, text, style, meta, signed=role != "orbit"), words)
             else:
                 y_axis, traces = _curves(theta, take(block), numbers, text, style, meta)
                 for trace in traces:
                     if role == "orbit" and is_angle(reduction, name, trace["meta"]["element"]):
                         gaps = wraps(trace["y"])
                         trace |= {side: np.insert(trace[side], gaps, np.nan) for side in "xy"}
-                canvas.panel(y_axis, traces)
+                canvas.panel(y_axis, traces, words)
     several = len({element for name in names for element in chosen[name]}) > 1
     return canvas.figure(showlegend=several and count <= MOST_CURVES, legend=legend(style, "element"))
+
+
+def _leading(reduction: Reduction, chosen: dict[str, dict[int, int]]) -> list[str]:
+    """Of many variables: the origin's, the driven ones, and those that swing widest for their size."""
+    study, firsts = reduction.study, [next(iter(columns.values())) for columns in chosen.values()]
+    orbit = evaluate(reduction.orbit_at, phases(reduction.mesh, 128, 128), firsts, len(reduction.variables))
+    swings = np.ptp(orbit, axis=0) / np.maximum(np.abs(orbit).max(axis=0), 1e-300)
+    named = (study.origin.variable or next(iter(chosen)), *(study.forcing.variables or ()))
+    merits = {name: np.inf if name in named else swing for name, swing in zip(chosen, swings.tolist(), strict=True)}
+    return selection(merits, MOST_PANELS)
+
+
+def _duration(reduction: Reduction) -> str:
+    unit = reduction.study.time_unit
+    return escape(f"  (2π is {reduction.period:.5g} {unit})") if unit else ""
 
 
 def _curves(

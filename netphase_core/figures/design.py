@@ -8,12 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from netphase_core import Waveform
+from netphase_core import Study, Waveform
 from netphase_core.arrays import Floats
 from netphase_core.figures.canvas import Canvas, as_figure, axis, key, line, phase_axis
 from netphase_core.figures.curves import heat_map
+from netphase_core.figures.panels import caption, short
 from netphase_core.figures.sampling import extremes, phases, thin
-from netphase_core.figures.style import LIGHT, Json, Style, escape, method_colour, method_line, symbol
+from netphase_core.figures.style import LIGHT, Json, Style, escape, method_colour, method_line
 from netphase_core.integrate.curve import wrap
 
 _MOST_CHANNELS = 6  # past this, a heat map for each method
@@ -27,12 +28,12 @@ def _sampled(waveform: Waveform) -> tuple[Floats, Floats]:
     return psi, waveform.at(psi)
 
 
-def waveforms(waveforms: Sequence[Waveform], *, style: Style = LIGHT) -> go.Figure:
-    """The inputs over one forcing period, with a panel for each driven variable."""
-    return as_figure(plain_waveforms(waveforms, style))
+def waveforms(waveforms: Sequence[Waveform], *, study: Study | None = None, style: Style = LIGHT) -> go.Figure:
+    """The inputs over one forcing period, with a panel for each driven variable. A study gives the authors' names."""
+    return as_figure(plain_waveforms(waveforms, style, study))
 
 
-def plain_waveforms(waveforms: Sequence[Waveform], style: Style) -> Json:
+def plain_waveforms(waveforms: Sequence[Waveform], style: Style, study: Study | None = None) -> Json:
     channels = list(dict.fromkeys(variable for waveform in waveforms for variable in waveform.variables))
     x_axis = phase_axis("phase of the input ψ", style)
     sampled = [(waveform, *_sampled(waveform)) for waveform in waveforms]
@@ -55,7 +56,9 @@ def plain_waveforms(waveforms: Sequence[Waveform], style: Style) -> Json:
         ]
         low = len(channels) * style.scale > 3
         ticks = _three_ticks(np.concatenate([each["y"] for each in lines])) if low else {"nticks": 5}
-        canvas.panel(axis(f"to {symbol(channel)}", style, **ticks), lines)
+        name, _, element = channel.rpartition("_")
+        y_axis = axis(f"to {short(name)}<sub>{element}</sub>", style, **ticks)
+        canvas.panel(y_axis, lines, caption(study, name, int(element)))
     return canvas.plain(showlegend=True)
 
 

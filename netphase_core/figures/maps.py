@@ -6,11 +6,13 @@ from typing import Literal
 import numpy as np
 import plotly.graph_objects as go
 
-from netphase_core import NetphaseError, Sweep, Tongue
+from netphase_core import NetphaseError, Study, Sweep, Tongue
 from netphase_core.arrays import Floats
 from netphase_core.figures.canvas import Canvas, axis, colour_bar, key, line, phase_axis
 from netphase_core.figures.columns import beside, root_axis
+from netphase_core.figures.panels import titled
 from netphase_core.figures.style import LIGHT, Json, Style, element_colour, escape, method_colour, symbol
+from netphase_core.study.labels import with_unit
 
 # As (on light, on dark).
 _OUTCOMES = {
@@ -106,36 +108,42 @@ def sweep(
     variable: str | None = None,
     *,
     show: Sequence[Literal["cycle", "psf"]] = ("cycle", "psf"),
+    study: Study | None = None,
     style: Style = LIGHT,
 ) -> go.Figure:
-    """The period and the leading exponents along the parameter, and the PSF of one variable, such as "v_1"."""
+    """The period and the leading exponents along the parameter, and the PSF of one variable, such as "v_1".
+
+    The study gives the time unit and the authors' names.
+    """
     if variable is not None and variable not in result.variables:
         raise NetphaseError("input", f"The sweep has no PSF of {variable!r}. Try one such as {result.variables[0]}.")
     column = result.variables.index(variable) if variable else 0
-    return beside([_cycle(result, style) if part == "cycle" else _psf(result, column, style) for part in show])
+    return beside(
+        [_cycle(result, study, style) if part == "cycle" else _psf(result, column, study, style) for part in show]
+    )
 
 
-def _parameter_axis(result: Sweep, style: Style) -> Json:
+def _parameter_axis(result: Sweep, study: Study | None, style: Style) -> Json:
     """The whole range, but little of what lies past an end."""
     low, high = result.bounds
     for ending in result.endings:
         low, high = (ending.value, high) if ending.value < result.origin else (low, ending.value)
     room = 0.06 * (high - low) or 0.01 * (result.bounds[1] - result.bounds[0])
     reach = [low - room * (low != result.bounds[0]), high + room * (high != result.bounds[1])]
-    return axis(
-        "coupling scale" if result.parameter == "scale" else escape(result.parameter), style, range=reach, nticks=7
-    )
+    title = "coupling scale" if result.parameter == "scale" else titled(study, result.parameter)
+    return axis(title, style, range=reach, nticks=7)
 
 
-def _cycle(result: Sweep, style: Style) -> Canvas:
+def _cycle(result: Sweep, study: Study | None, style: Style) -> Canvas:
     def curve(values: Floats, name: str, colour: str, **meta: object) -> Json:
         look = {"mode": "lines+markers", "marker": {"size": 4 * style.scale}, "showlegend": False, "meta": meta}
         return line(result.values, values, name, {"color": colour, "width": 1.8 * style.scale}, **look)
 
-    canvas = Canvas(_parameter_axis(result, style), [1, 1], style)
+    canvas = Canvas(_parameter_axis(result, study, style), [1, 1], style)
     wide = {"type": "log"} if result.periods.max() > 20 * result.periods.min() else {}
-    canvas.panel(axis("period", style, **wide), [curve(result.periods, "period", style.ink, role="period")])
-    rates = result.exponents.real
+    y_axis = axis(escape(with_unit(study, "period")), style, **wide)
+    canvas.panel(y_axis, [curve(result.periods, "period", style.ink, role="period")])
+    rates = np.where(np.isfinite(result.exponents.real), result.exponents.real, np.nan)
     modes = [
         curve(rates[:, k], f"mode {k + 1}", element_colour(k + 1, style.dark), role="exponent", mode=k + 1)
         for k in range(rates.shape[1])
@@ -143,13 +151,14 @@ def _cycle(result: Sweep, style: Style) -> Canvas:
     # Fast modes would flatten the slowest, whose rise to 0 is what ends the rhythm.
     known = rates[np.isfinite(rates)]
     floor = max(known.min(), 8 * np.nanmin(rates[:, 0])) if known.size else -1.0
-    canvas.panel(axis("Re exponent", style, zeroline=True, range=[1.05 * floor, -0.08 * floor]), modes[::-1])
+    title = escape(with_unit(study, "Re exponent", rate=True))
+    canvas.panel(axis(title, style, zeroline=True, range=[1.05 * floor, -0.08 * floor]), modes[::-1])
     _mark_endings(canvas, result, ("y", "y2"))
     return canvas
 
 
-def _psf(result: Sweep, column: int, style: Style) -> Canvas:
-    values = result.psf[:, :, column].T
+def _psf(result: Sweep, column: int, study: Study | None, style: Style) -> Canvas:
+    variable, values = result.variables[column], result.psf[:, :, column].T
     sizes = np.abs(values).max(axis=0)
     sizes = sizes[np.isfinite(sizes)]
     # Next to an end the PSF grows without bound, and would leave no colours for the rest.
@@ -161,11 +170,11 @@ def _psf(result: Sweep, column: int, style: Style) -> Canvas:
         "y": _edges(result.theta),
         "z": np.ascontiguousarray(values, dtype=np.float32),
         **{"colorscale": style.diverging, "zmin": -top, "zmax": top},
-        "colorbar": colour_bar(f"PSF of {symbol(result.variables[column])}{cut}", style),
+        "colorbar": colour_bar(f"PSF of {titled(study, variable.rpartition('_')[0], symbol(variable))}{cut}", style),
         "hovertemplate": "%{x:.4g}, θ = %{y:.3f}: %{z:.4g}<extra></extra>",
-        "meta": {"role": "psf", "variable": result.variables[column]},
+        "meta": {"role": "psf", "variable": variable},
     }
-    canvas = Canvas({**_parameter_axis(result, style), "showgrid": False}, [1], style)
+    canvas = Canvas({**_parameter_axis(result, study, style), "showgrid": False}, [1], style)
     canvas.panel({**phase_axis("phase θ", style), "showgrid": False}, [trace])
     _mark_endings(canvas, result, ("y",))
     return canvas

@@ -1,17 +1,20 @@
-"""The cycle itself, its Floquet spectrum, and what a network did when it had no cycle."""
+"""The cycle itself, and its Floquet spectrum."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import plotly.graph_objects as go
 
 from netphase_core import Reduction
 from netphase_core.arrays import Floats
-from netphase_core.errors import NetphaseError, Trajectory
-from netphase_core.figures.canvas import Canvas, axis, finish, legend, line
+from netphase_core.errors import NetphaseError
+from netphase_core.figures.canvas import axis, finish, legend, line
 from netphase_core.figures.curves import MOST_CURVES, View, choose, is_angle, over_phase
-from netphase_core.figures.sampling import evaluate, extremes, liveliest, phases, thin, wraps
+from netphase_core.figures.panels import titled
+from netphase_core.figures.sampling import evaluate, extremes, phases, with_edges, wraps
 from netphase_core.figures.style import LIGHT, Json, Style, element_colour, element_line, escape, symbol
+from netphase_core.study.labels import with_unit
 
 
 def traces(
@@ -51,15 +54,16 @@ def portrait(
         if name not in chosen:
             raise NetphaseError("input", f"The chosen elements have no variable {name!r}, only {', '.join(chosen)}.")
     pairs = {e: (column, chosen[y][e]) for e, column in chosen[x].items() if e in chosen[y] and x != y}
-    x_title = escape(x)
+    x_title = titled(reduction.study, x)
+    y_title = titled(reduction.study, y)
     if not pairs:
         first = next(iter(chosen[x].values()))
-        x_title = symbol(reduction.variables[first])
+        x_title = titled(reduction.study, x, symbol(reduction.variables[first]))
         pairs = {e: (first, column) for e, column in chosen[y].items() if column != first or len(chosen[y]) == 1}
     shown = list(pairs)[:: -(-len(pairs) // MOST_CURVES)]
     columns = [column for element in shown for column in pairs[element]]
-    theta = phases(reduction.mesh, 2000)
-    values = evaluate(reduction.orbit_at, theta, columns, len(reduction.variables))
+    sample = partial(evaluate, reduction.orbit_at, columns=columns, width=len(reduction.variables))
+    theta, values = with_edges(sample, phases(reduction.mesh, 2000), reduction.mesh)
     data = []
     for element, (across, up) in zip(shown, values.T.reshape(len(shown), 2, -1), strict=True):
         kept = np.union1d(extremes(across, 400), extremes(up, 400))
@@ -76,7 +80,7 @@ def portrait(
     data.append({"type": "scatter", "mode": "markers", **origin, **quiet})
     if len(shown) < len(pairs):
         x_title += f"  ({len(shown)} of {len(pairs):,} elements)"
-    layout = {"xaxis": axis(x_title, style), "yaxis": axis(escape(y), style), "legend": legend(style, "element")}
+    layout = {"xaxis": axis(x_title, style), "yaxis": axis(y_title, style), "legend": legend(style, "element")}
     return finish(data, {**layout, "showlegend": 1 < len(shown) <= 12}, style)
 
 
@@ -85,7 +89,8 @@ def spectrum(reduction: Reduction, selected: int | None = None, *, style: Style 
     exponents = reduction.exponents
     modes = range(len(exponents))
     colours = [style.muted if m == 0 else element_colour(2 if m == selected else 1, style.dark) for m in modes]
-    across, x_axis = _decay_axis(exponents.real, style)
+    across, x_axis = _decay_axis(exponents.real, escape(with_unit(reduction.study, "Re λ", rate=True)), style)
+    shapes = ["triangle-left" if np.isneginf(exponents[m].real) else "circle" for m in modes[1:]]
     points = {
         "type": "scatter",
         "mode": "markers",
@@ -95,7 +100,7 @@ def spectrum(reduction: Reduction, selected: int | None = None, *, style: Style 
         "marker": {
             "color": colours,
             "size": [(14 if m == selected else 9) * style.scale for m in modes],
-            "symbol": ["diamond" if m == 0 else "circle" for m in modes],
+            "symbol": ["diamond", *shapes],
             "opacity": 0.9,
             "line": {"color": style.paper, "width": 1},
         },
@@ -109,35 +114,33 @@ def spectrum(reduction: Reduction, selected: int | None = None, *, style: Style 
     return finish([points], layout, style)
 
 
-def _decay_axis(rates: Floats, style: Style) -> tuple[Floats, Json]:
+def _decay_axis(rates: Floats, title: str, style: Style) -> tuple[Floats, Json]:
+    """A rate of minus infinity, which a reset can give, gets a tick of its own to the left of all others."""
+    finite = np.isfinite(rates)
+    known, x_axis = _finite_axis(rates[finite], title, style)
+    if finite.all():
+        return known, x_axis
+    least = float(known.min()) if finite.sum() > 1 else 0.0
+    edge = 1.3 * least if least < 0 else -1.0
+    ticks = x_axis.get("tickvals") or sorted({0.0, float(f"{least:.2g}")})
+    texts = x_axis.get("ticktext") or [_signed(tick) for tick in ticks]
+    kept = [(tick, text) for tick, text in zip(ticks, texts, strict=True) if tick >= 1.15 * least]
+    across = np.full(len(rates), edge)
+    across[finite] = known
+    return across, x_axis | {"tickvals": [edge, *(at for at, _ in kept)], "ticktext": ["−∞", *(t for _, t in kept)]}
+
+
+def _signed(value: float) -> str:
+    return f"{value:g}".replace("-", "−")
+
+
+def _finite_axis(rates: Floats, title: str, style: Style) -> tuple[Floats, Json]:
     """Where rates span decades the axis turns logarithmic away from 0, or the slow modes would hide each other."""
     sizes = np.abs(rates[1:][rates[1:] != 0])
     if not len(sizes) or sizes.max() < 30 * sizes.min():
-        return rates, axis("Re λ", style, zeroline=True)
+        return rates, axis(title, style, zeroline=True)
     first, last = round(np.log10(sizes.min())), round(np.log10(sizes.max()))
     ticks = np.append(0, -(10.0 ** np.arange(first, last + 1, 1 + (last - first) // 6)))
     unit = 10.0**first / 2
-    labels = {"tickvals": np.arcsinh(ticks / unit).tolist(), "ticktext": [f"{t:g}".replace("-", "−") for t in ticks]}
-    return np.arcsinh(rates / unit), axis("Re λ (logarithmic away from 0)", style, zeroline=True, **labels)
-
-
-def refused(trajectory: Trajectory, *, style: Style = LIGHT) -> go.Figure:
-    """The trajectory that a refusal carries."""
-    finite = np.isfinite(trajectory.states).all(axis=1)
-    times, states = trajectory.times[finite], trajectory.states[finite]
-    by_name: dict[str, list[int]] = {}
-    for column, variable in enumerate(trajectory.variables):
-        by_name.setdefault(variable.rpartition("_")[0] or variable, []).append(column)
-    names = list(by_name)[:4]
-    canvas = Canvas(axis("time", style), [1] * len(names), style)
-    for name in names:
-        columns = np.array(by_name[name])
-        lines = []
-        for column in columns[liveliest(states[:, columns], 12)] if len(times) else ():
-            variable = trajectory.variables[column]
-            number = variable.rpartition("_")[2]
-            stroke = element_line(int(number) if number.isdigit() else 1, style)
-            meta = {"role": "trajectory", "variable": name}
-            lines.append(line(*thin(times, states[:, column], 1500), symbol(variable), stroke, meta=meta))
-        canvas.panel(axis(escape(name), style), lines)
-    return canvas.figure(showlegend=False)
+    labels = {"tickvals": np.arcsinh(ticks / unit).tolist(), "ticktext": list(map(_signed, ticks))}
+    return np.arcsinh(rates / unit), axis(f"{title}, logarithmic away from 0", style, zeroline=True, **labels)

@@ -27,6 +27,8 @@ def locking(
     """Relative phase and amplitude after each forcing period. `periods` holds the axis still while runs grow."""
     everything = [*runs, *(run for _, run in pinned)]
     length = max([periods or 1, *(len(run.phase) - 1 for run in everything)])
+    if "phase" in show and everything and not any(np.isfinite(run.amplitude).any() for run in everything):
+        show = ("phase",)  # the rhythm has no amplitude mode
     heights = [3 if quantity == "phase" else 2 for quantity in show]
     canvas = Canvas(axis("forcing periods", style, range=[0, length]), heights, style)
     labels = list(dict.fromkeys(label for label, _ in pinned))

@@ -9,6 +9,9 @@ from netphase_core.arrays import Floats, Ints, Numbers
 
 POINTS = 600  # per curve
 _CHUNK = 2_000_000  # values evaluated at once
+_LARGE_STEP = 0.03  # of a curve's range
+_BESIDE = 1e-9  # rad
+_MOST_SIDES = 4000
 
 
 def phases(mesh: Floats, most: int, even: int = 256) -> Floats:
@@ -24,6 +27,23 @@ def evaluate(curve: Callable[[Floats], Numbers], theta: Floats, columns: Sequenc
     """Some of a curve's `width` columns, without ever holding them all at every phase."""
     step = max(1, _CHUNK // width)
     return np.concatenate([curve(theta[k : k + step])[:, columns] for k in range(0, len(theta), step)])
+
+
+def with_edges(sample: Callable[[Floats], Numbers], theta: Floats, mesh: Floats) -> tuple[Floats, Numbers]:
+    """The phases and the samples there, with a point either side of each jump to keep its edge upright.
+
+    A curve jumps only on its mesh, and only those parts of the mesh are tried where the samples take a large step.
+    """
+    values = sample(theta)
+    steps = np.abs(np.diff(values, axis=0))
+    large = (steps > _LARGE_STEP * np.abs(values - values[0]).max(axis=0)).any(axis=1)
+    sides = np.unique(np.clip(np.append(mesh - _BESIDE, mesh + _BESIDE), theta[0], theta[-1]))
+    suspect = np.convolve(large, np.ones(3), "same") > 0  # a jump on a sample has a side in the next interval
+    sides = sides[suspect[np.searchsorted(theta[1:-1], sides)]]
+    if not 0 < len(sides) <= _MOST_SIDES:
+        return theta, values
+    merged, order = np.unique(np.append(theta, sides), return_index=True)
+    return merged, np.concatenate([values, sample(sides)])[order]
 
 
 def extremes(values: Floats, most: int = POINTS) -> Ints:

@@ -10,7 +10,8 @@ import plotly.graph_objects as go
 from netphase_core import Reduction
 from netphase_core.figures.canvas import Canvas, axis, line, phase_axis
 from netphase_core.figures.curves import Part, View, over_phase
-from netphase_core.figures.sampling import evaluate, phases, thin
+from netphase_core.figures.panels import titled
+from netphase_core.figures.sampling import evaluate, phases, thin, with_edges
 from netphase_core.figures.style import LIGHT, Style, element_line, symbol
 
 _REAL: Part = ("Re I<sub>{}</sub>", np.real)
@@ -58,8 +59,8 @@ def kicks(
     reduction: Reduction, column: int, kicks: Sequence[tuple[float, float, float]] = (), *, style: Style = LIGHT
 ) -> go.Figure:
     """Kicks `(theta, size, phase shift)` on one variable's PSF. Shift over size lands on it while a kick is small."""
-    theta = phases(reduction.mesh, 4000)
-    values = evaluate(reduction.psf_at, theta, [column], len(reduction.variables))[:, 0]
+    sample = partial(evaluate, reduction.psf_at, columns=[column], width=len(reduction.variables))
+    theta, values = with_edges(sample, phases(reduction.mesh, 4000), reduction.mesh)
     stroke = {**element_line(int(reduction.elements[column]), style), "width": 2 * style.scale, "dash": "solid"}
     given = [(at % (2 * np.pi), size, shift) for at, size, shift in kicks if size != 0]
     newest = [k == len(given) - 1 for k in range(len(given))]
@@ -80,6 +81,8 @@ def kicks(
         "meta": {"role": "kicks"},
     }
     canvas = Canvas(phase_axis("phase θ of the kick", style), [1], style, theta=True)
-    curve = line(*thin(theta, values), f"PSF of {symbol(reduction.variables[column])}", stroke, meta={"role": "psf"})
+    variable = reduction.variables[column]
+    name = titled(reduction.study, variable.rpartition("_")[0], symbol(variable))
+    curve = line(*thin(theta, values[:, 0]), f"PSF of {name}", stroke, meta={"role": "psf"})
     canvas.panel(axis("shift / kick size", style, zeroline=True), [curve, points])
     return canvas.figure(showlegend=True)

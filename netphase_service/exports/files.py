@@ -30,7 +30,9 @@ def encode(table: Table, kind: str) -> bytes:
 
 
 def _arrays(table: Table, text: type) -> dict[str, Any]:
-    arrays: dict[str, Any] = dict(table.facts)
+    arrays: dict[str, Any] = {
+        name: np.array(fact, dtype=text) if isinstance(fact, tuple) else fact for name, fact in table.facts.items()
+    }
     for block in table.blocks:
         arrays[block.name] = block.values
         if block.values.ndim == 2:
@@ -62,7 +64,6 @@ def _csv(table: Table) -> bytes:
     # Excel needs the byte-order mark to see UTF-8; many other readers trip over it, so plain ASCII goes without.
     header = text.getvalue()
     lines = [header.encode("ascii" if header.isascii() else "utf-8-sig")]
-    lines += [
-        f"{','.join(map(repr, row.tolist()))}\n".replace("nan", "NaN").encode() for row in np.column_stack(columns)
-    ]
+    for row in np.column_stack(columns):  # R and MATLAB spell these with capitals, and all others read them too
+        lines.append(f"{','.join(map(repr, row.tolist()))}\n".replace("nan", "NaN").replace("inf", "Inf").encode())
     return b"".join(lines)

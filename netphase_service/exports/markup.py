@@ -63,6 +63,10 @@ def table(rows: Sequence[Sequence[str]], header: bool = True) -> str:
     return '<div class="scroll"><table>' + "".join(f"<tr>{line}</tr>" for line in lines) + "</table></div>"
 
 
+def folded_table(title: str, rows: Sequence[Sequence[str]]) -> str:
+    return f"<details><summary>{escape(title)}</summary>{table(rows)}</details>"
+
+
 def plot(caption: str, figure: go.Figure, height: int = 340) -> str:
     """A figure that grows when it has many panels."""
     height = max(height, 80 + 110 * (figure.layout.meta or {}).get("panels", 1))

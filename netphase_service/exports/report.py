@@ -36,12 +36,12 @@ def report(
     if waveforms:
         pieces += [
             markup.heading("Design"),
-            markup.table(summary.forcing(waveforms[0]), header=False),
+            markup.table(summary.forcing(waveforms[0], study), header=False),
             markup.row(
-                markup.plot("Inputs", figures.waveforms(waveforms), 410),
+                markup.plot("Inputs", figures.waveforms(waveforms, study=study), 410),
                 markup.plot("Phase coupling", figures.gamma(waveforms), 410),
             ),
-            markup.table(summary.designs(waveforms)),
+            markup.table(summary.designs(waveforms, study)),
         ]
     if states := {waveform.method: waveform.locked_state for waveform in waveforms if waveform.locked_state}:
         plot = markup.plot("The true locked state, once calibrated", figures.locked_states(states), 320)
@@ -50,12 +50,13 @@ def report(
         pieces += [
             markup.heading("Locking"),
             markup.plot("The full network under each input", figures.locking(runs), 460),
-            markup.table(summary.runs(runs)),
+            markup.table(summary.runs(runs, study)),
         ]
     pieces += [
         markup.heading("Numerical checks"),
         markup.table(summary.checks(reduction)),
         markup.heading("Study"),
+        markup.folded_table("The authors' names", names) if len(names := summary.names(study)) > 1 else "",
         markup.listing("Save this text as a .toml file to compute it all again", to_toml(study)),
     ]
     return markup.page(study.title or "netphase report", pieces)

@@ -6,7 +6,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from netphase_core import Forcing
+from netphase_core import Forcing, Study
+from netphase_core.study.labels import described, with_unit
 
 if TYPE_CHECKING:  # importing them loads numba
     from netphase_core import Reduction, Run, Waveform
@@ -26,11 +27,21 @@ def listed(values: Sequence[object], most: int = 12) -> str:
 def rhythm(reduction: Reduction) -> Rows:
     sizes = [f"{sum(group.size for group in reduction.study.groups):,}", f"{len(reduction.variables):,}"]
     times = [number(reduction.period, 8), number(reduction.omega, 8)]
-    return [["elements", "variables", "period", "omega"], [*sizes, *times]]
+    study = reduction.study
+    return [
+        ["elements", "variables", with_unit(study, "period"), with_unit(study, "omega", rate=True)],
+        [*sizes, *times],
+    ]
+
+
+def names(study: Study) -> Rows:
+    """The authors' names, where they differ from those in the equations. Without any, only the header."""
+    pairs = dict.fromkeys(pair for group in study.groups for pair in group.names.items() if pair[0] != pair[1])
+    return [["in the equations", "the authors' name"], *map(list, pairs)]
 
 
 def exponents(reduction: Reduction, most: int = 8) -> Rows:
-    rows = [["mode", "Re exponent", "Im exponent", "|multiplier|"]]
+    rows = [["mode", with_unit(reduction.study, "Re exponent", rate=True), "Im exponent", "|multiplier|"]]
     for mode, exponent in enumerate(reduction.exponents[:most]):
         size = number(math.exp(exponent.real * reduction.period))
         rows.append([str(mode), number(exponent.real, 6), number(exponent.imag, 6), size])
@@ -44,14 +55,15 @@ def checks(reduction: Reduction) -> Rows:
     ]
 
 
-def forcing(waveform: Waveform) -> Rows:
+def forcing(waveform: Waveform, study: Study | None = None) -> Rows:
     """The forcing as it was used, with every default filled in."""
     used: Forcing = waveform.forcing
     weights = used.penalty_weight if isinstance(used.penalty_weight, tuple) else (used.penalty_weight,)
+    period = f"{2 * math.pi / waveform.frequency:.8g} {study.time_unit if study else ''}".strip()
     return [
-        ["driven", listed(waveform.variables)],
+        ["driven", listed([described(study, column) for column in waveform.variables])],
         ["power", number(used.power)],
-        ["detuning", f"{number(used.detuning)} (the input's period is {2 * math.pi / waveform.frequency:.8g})"],
+        ["detuning", f"{number(used.detuning)} (the input's period is {period})"],
         ["target", f"{number(used.target)} rad"],
         ["penalty weight", f"{listed([number(weight) for weight in weights])} ({used.penalty_form})"],
         ["feedback gain", f"{number(used.gain)} (on {used.feedback_on} variables)"],
@@ -64,6 +76,8 @@ def limits(used: Forcing, method: str) -> Rows:
     rows = [["margin of global", number(used.margin)]] * (method == "global" or used.margin != Forcing.margin)
     rows += [["peak limit", number(used.peak_limit)]] * (used.peak_limit is not None)
     rows += [["zero mean", "yes"]] * used.zero_mean
+    if used.harmonics is not None:
+        rows.append(["harmonics", f"0 to {used.harmonics}"])
     return rows + [["custom input", custom.shape] for custom in [used.custom] if custom]
 
 
@@ -78,9 +92,10 @@ def cost(waveform: Waveform) -> str:
     return f"{round(1 - waveform.stability / free, 3) + 0.0:.1%} of {number(free, 4)}" if free else "-"
 
 
-def designs(waveforms: Sequence[Waveform]) -> Rows:
+def designs(waveforms: Sequence[Waveform], study: Study | None = None) -> Rows:
     limited = any(waveform.stability_without_limits is not None for waveform in waveforms)
-    rows = [["method", "stability", "stable points", "locks for detunings", "peak", "mean", "mu", "nu"]]
+    stability = with_unit(study, "stability", rate=True)
+    rows = [["method", stability, "stable points", "locks for detunings", "peak", "mean", "mu", "nu"]]
     rows[0] += ["limits cost"] * limited
     for waveform in waveforms:
         stable = str(sum(point.stable for point in waveform.fixed_points))
@@ -91,8 +106,8 @@ def designs(waveforms: Sequence[Waveform]) -> Rows:
     return rows
 
 
-def runs(runs: Iterable[Run]) -> Rows:
-    return [["method", "outcome", "final error (rad)", "time to lock", "applied power"]] + [
+def runs(runs: Iterable[Run], study: Study | None = None) -> Rows:
+    return [["method", "outcome", "final error (rad)", with_unit(study, "time to lock"), "applied power"]] + [
         [run.method, run.outcome, number(run.final_error, 3), number(run.time_to_lock), number(run.applied_power, 4)]
         for run in runs
     ]
@@ -104,5 +119,5 @@ def notes(reduction: Reduction, *results: Waveform | Run) -> list[str]:
     for result in results:
         for note in result.notes:
             methods.setdefault(note, {})[result.method] = None
-    own = [f"{', '.join(names)}: {note}" for note, names in methods.items() if note not in reduction.notes]
+    own = [f"{', '.join(whose)}: {note}" for note, whose in methods.items() if note not in reduction.notes]
     return [*reduction.notes, *own]

@@ -9,11 +9,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from netphase_core import NetphaseError
+from netphase_core import NetphaseError, Study
 from netphase_core.arrays import Floats, Numbers
 from netphase_core.errors import Trajectory
+from netphase_core.study.labels import column_name
 
 if TYPE_CHECKING:  # importing them loads numba
+    from netphase_core.analyses.trace import Trace
+
     from netphase_core import Reduction, Run, Waveform
 
 MOST_VALUES = 50_000_000  # in one array
@@ -32,7 +35,9 @@ class Block:
 @dataclass(frozen=True, eq=False)
 class Table:
     blocks: Sequence[Block]
-    facts: Mapping[str, complex | Numbers] = field(default_factory=dict)  # in NPZ and MAT files only
+    facts: Mapping[str, complex | Numbers | str | tuple[str, ...]] = field(
+        default_factory=dict
+    )  # in NPZ and MAT files only
     notes: tuple[str, ...] = ()  # to show to whoever takes the file
 
 
@@ -58,7 +63,14 @@ def _check_size(samples: float, columns: int) -> None:
 def _curve(reduction: Reduction, name: str, theta: Floats, values: Numbers) -> Table:
     labels = reduction.variables if name == "orbit" else [f"{name}_{variable}" for variable in reduction.variables]
     blocks = [Block("theta", theta), Block("time", theta / reduction.omega), Block(name, values, labels)]
-    return Table(blocks, {"period": reduction.period, "omega": reduction.omega, "exponents": reduction.exponents})
+    facts = {"period": reduction.period, "omega": reduction.omega, "exponents": reduction.exponents}
+    return Table(blocks, {**facts, **_words(reduction.study, names=reduction.variables)})
+
+
+def _words(study: Study, **columns: Sequence[str]) -> dict[str, str | tuple[str, ...]]:
+    """The time unit, and under each keyword the authors' names for those columns, if the study has any."""
+    named = {key: tuple(column_name(study, column) for column in labels) for key, labels in columns.items()}
+    return {key: words for key, words in {"time_unit": study.time_unit, **named}.items() if any(words)}
 
 
 def _theta(reduction: Reduction, samples: int | None) -> Floats:
@@ -82,7 +94,7 @@ def isf(reduction: Reduction, mode: int = 1, samples: int | None = None) -> Tabl
 
 def spectrum(reduction: Reduction) -> Table:
     blocks = [Block("mode", np.arange(len(reduction.exponents))), Block("exponent", reduction.exponents)]
-    return Table(blocks, {"period": reduction.period, "omega": reduction.omega})
+    return Table(blocks, {"period": reduction.period, "omega": reduction.omega, **_words(reduction.study)})
 
 
 def kicks(reduction: Reduction, column: int, kicks: Sequence[tuple[float, float, float]]) -> Table:
@@ -134,6 +146,16 @@ def runs(runs: Sequence[Run], pinned: Sequence[tuple[str, Run]] = ()) -> Table:
 
 def trajectory(trajectory: Trajectory) -> Table:
     return Table([Block("time", trajectory.times), Block("states", trajectory.states, trajectory.variables)])
+
+
+def time_course(trace: Trace) -> Table:
+    helpers = tuple(trace.outputs)
+    blocks = [Block("time", trace.times)]
+    if trace.variables:
+        blocks.append(Block("states", trace.states, trace.variables))
+    if helpers:
+        blocks.append(Block("outputs", np.column_stack(list(trace.outputs.values())), helpers))
+    return Table(blocks, _words(trace.study, names=trace.variables, output_names=helpers))
 
 
 def signal(waveform: Waveform, samples: int = 1000, rate: float | None = None, periods: int = 1) -> Table:

@@ -25,7 +25,8 @@ def spiky(elements, name="v"):
 
     mesh = np.union1d(np.linspace(0, 2 * np.pi, 900), 2 + np.linspace(-3e-5, 3e-5, 801))
     numbers = range(1, elements + 1)
-    return SimpleNamespace(mesh=mesh, psf_at=curve, elements=numbers, variables=[f"{name}_{k}" for k in numbers])
+    variables = [f"{name}_{k}" for k in numbers]
+    return SimpleNamespace(mesh=mesh, psf_at=curve, elements=numbers, variables=variables, study=npc.Study(()))
 
 
 @pytest.mark.parametrize("style", [figures.Style(), figures.Style(dark=True, scale=1.5, transparent=True)])
