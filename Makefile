@@ -19,13 +19,13 @@ bench: .venv/.run
 	$(PIP) -r benchmarks/requirements.txt
 	$(BIN)/python benchmarks/speed.py
 
-# The tests use the system's Chromium if there is one.
+# Downloads a Chromium if the system has none. Without one, the tests that need it are skipped.
 browser: .venv/.test
-	@command -v chromium || command -v chromium-browser || command -v google-chrome || $(BIN)/playwright install chromium
+	@$(BIN)/python tests/programs.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "netphase needs Python 3.11 or later: try make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv .venv || { rm -f $@; false; }
 
 .venv/.run: requirements.txt pyproject.toml | $(BIN)/python
 	$(PIP) -r requirements.txt -e .

@@ -1,14 +1,21 @@
 import sys
 
 import pytest
-from browser.driver import Tab, launch
+from browser.driver import Tab
 from playwright.sync_api import sync_playwright
+from programs import launch, need
 from service.servers import environment, free_port, running
 
 
 def serve(folder, port, **settings):
     command = [sys.executable, "-m", "gunicorn", "app:server", "--bind", f"127.0.0.1:{port}"]
     return running(command, environment(folder, port=port, web_workers=1, **settings), folder / "server.log")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _chromium():
+    """Asked for first, so that no server is started in vain."""
+    need("chromium")
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,5 @@
 """Drives the page as a person would, and reads the numbers that it plots."""
 
-import shutil
-
 import numpy as np
 from playwright.sync_api import expect
 
@@ -12,11 +10,6 @@ TRACES = """id => document.getElementById(id)._fullData.map(t => ({
     ...t.meta, type: t.type, x: Array.from(t.x ?? []), y: Array.from(t.y ?? []), rows: t.z?.length}))"""
 SETTLED = """() => window.netphase?.state.study && document.querySelector('#cycle-panel[data-state]')
     && ![...document.querySelectorAll('[aria-busy=true]')].some(node => !node.closest('[hidden]'))"""
-
-
-def launch(playwright):
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    return playwright.chromium.launch(executable_path=found)
 
 
 class Tab:

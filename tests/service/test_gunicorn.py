@@ -1,6 +1,5 @@
 """One pool behind several gunicorn workers, with each part killed in mid-job."""
 
-import shutil
 import signal
 import stat
 import subprocess
@@ -73,12 +72,13 @@ def test_the_user_gets_their_result_whatever_is_killed(order, tmp_path):
     assert "Traceback" not in server.log.read_text()
 
 
+@pytest.mark.needs("unshare", "mount")
 def test_a_disk_that_is_really_full_costs_speed_only(order, tmp_path):
     env = environment(tmp_path, port=free_port())
     (tmp_path / "cache/results").mkdir()
     script = 'mount -t tmpfs -o size=256k full "$NETPHASE_CACHE_DIR/results" && exec "$@"'
     on_a_small_disk = ["unshare", "--map-root-user", "--mount", "sh", "-c", script, "sh"]
-    if not shutil.which("unshare") or subprocess.run([*on_a_small_disk, "true"], env=env).returncode:
+    if subprocess.run([*on_a_small_disk, "true"], env=env).returncode:
         pytest.skip("this user cannot mount a small disk in a namespace of their own")
     with running([*on_a_small_disk, *TRIAL], env, tmp_path / "log") as server:
         for name in "abcdefghijkl":  # into the index until that is full

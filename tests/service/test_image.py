@@ -7,28 +7,12 @@ import json
 import os
 import shutil
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
-import pytest
+from programs import AS_USER, USER, need
 from service.servers import copy_source, free_port, running
 from service.support import ROOT, until
-
-USER = 10001 if os.getuid() == 0 else os.getuid()
-AS_USER = {"user": USER, "group": USER, "extra_groups": []} if os.getuid() == 0 else {}
-
-
-def base_python():
-    """Stands for the base image's: one that the user may run, which root's own often is not."""
-    for python in (os.path.realpath(sys.executable), "/usr/bin/python3"):
-        check = [python, "-c", "import ensurepip, sys; assert sys.version_info >= (3, 11)"]
-        try:
-            subprocess.run(check, check=True, capture_output=True, cwd="/", **AS_USER)
-        except (OSError, subprocess.CalledProcessError):
-            continue
-        return python
-    pytest.fail("An ordinary user needs a Python with venv. On Debian: apt-get install python3-venv")
 
 
 class Image:
@@ -37,7 +21,7 @@ class Image:
         for name, mode in (("bin", 0o755), ("tmp", 0o1777)):
             (root / name).mkdir()
             (root / name).chmod(mode)
-        (root / "bin/python").symlink_to(base_python())
+        (root / "bin/python").symlink_to(need("system Python"))
         self.env = {"PATH": f"{root}/bin:/usr/bin:/bin", "TMPDIR": f"{root}/tmp"}
         self.options = {}
         text = (ROOT / "Dockerfile").read_text().replace("\\\n", " ").replace("10001", str(USER))

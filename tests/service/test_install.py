@@ -7,6 +7,7 @@ import sysconfig
 import venv
 
 import pytest
+from programs import need
 from service.servers import copy_source, environment, free_port, running
 from service.support import ROOT
 
@@ -22,7 +23,7 @@ def wheel(source):
 
 
 def git_url(source):
-    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"]
+    git = [need("git"), "-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"]
     for arguments in (["init"], ["add", "."], ["commit", "-m", "Test"]):
         run(*git, *arguments, cwd=source)
     return f"git+{source.as_uri()}"

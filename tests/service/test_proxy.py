@@ -1,12 +1,13 @@
 """The real page in Chromium, behind nginx as the administrator's page sets it up, with the server killed in mid-run."""
 
 import re
-import shutil
 import subprocess
 from contextlib import contextmanager
 
+import pytest
 import requests
 from playwright.sync_api import expect, sync_playwright
+from programs import launch, need
 from service.servers import GUNICORN, environment, free_port, running
 from service.support import ROOT, until
 
@@ -24,8 +25,7 @@ def nginx(folder, upstream):
     (folder / "nginx.conf").write_text(
         f"daemon off; master_process off; pid {folder}/pid; events {{}} http {{ access_log off; {spool} {site} }}"
     )
-    program = shutil.which("nginx") or "/usr/sbin/nginx"
-    with subprocess.Popen([program, "-c", folder / "nginx.conf", "-e", folder / "nginx.log"]) as process:
+    with subprocess.Popen([need("nginx"), "-c", folder / "nginx.conf", "-e", folder / "nginx.log"]) as process:
         try:
             until(lambda: (folder / "pid").exists() or process.poll() is not None)
             yield f"http://127.0.0.1:{port}/netphase/"
@@ -33,12 +33,13 @@ def nginx(folder, upstream):
             process.terminate()
 
 
+@pytest.mark.needs("nginx", "chromium")
 def test_under_a_prefix_and_a_password_the_page_works_and_outlives_its_server(tmp_path):
     port = free_port()
     env = environment(tmp_path, port=port, prefix="/netphase/", password="open sesame")
     start = ([*GUNICORN, "app:server"], env, tmp_path / "log")
     with nginx(tmp_path, port) as url, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = launch(playwright)
         page = browser.new_page(http_credentials={"username": "student", "password": "open sesame"})
         asked, complaints = [], []
         page.on("request", lambda request: asked.append(request.url))
