@@ -9,7 +9,7 @@ from callbacks.wiring import callback
 from layouts import explore as layout
 from layouts.parts import notes
 from netphase_core import figures
-from netphase_core.control.explore.parameter import parameters, usual_range
+from netphase_core.study.parameter import parameters, usual_range
 from netphase_service.exports import maps
 from netphase_service.jobs import Status
 from netphase_service.page import work
@@ -63,7 +63,7 @@ def sweepable(request: Request) -> Reply:
         return Reply(set={"facts.sweep": None})
     whole, parameter = swept(request)
     low, high = usual_range(parameter.value)
-    each = not whole.of_couplings and sum(group.size for group in request.study.groups) > 1
+    each = whole.is_per_element and sum(group.size for group in request.study.groups) > 1
     facts = {"parameters": [[label, label] for label in known], "parameter": whole.label, "each": each}
     return Reply(set={"facts.sweep": {**facts, "from": low, "to": high}})
 

@@ -1,11 +1,13 @@
-"""Reads a file's bytes, within the limit."""
+"""Reads a file's bytes within the limit, and those of the files that it names."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PureWindowsPath
 
 from netphase_core.errors import NetphaseError
 from netphase_core.study.limits import MAX_FILE_BYTES, check_bytes
+
+Beside = Callable[[str], bytes | None]  # the bytes of a file that came with another, by its bare name
 
 
 def read_path(path: Path) -> bytes:
@@ -16,6 +18,26 @@ def read_path(path: Path) -> bytes:
     except OSError as error:
         cause = "it is a folder" if path.is_dir() else error.strerror
         raise NetphaseError("input", f"Cannot read {path}: {cause}.") from None
+
+
+def in_folder(folder: Path) -> Beside:
+    """Gives the files of this one folder. A name with a path in it finds nothing, nor does a link that leads out."""
+
+    def beside(name: str) -> bytes | None:
+        try:
+            found = same_name(name, [path.name for path in folder.iterdir()])
+            path = (folder / found).resolve() if found else None
+            return read_path(path) if path and path.parent == folder.resolve() and path.is_file() else None
+        except (OSError, RuntimeError):  # a folder that cannot be listed, or links in a circle
+            return None
+
+    return beside
+
+
+def same_name(name: str, names: Collection[str]) -> str | None:
+    """Files written on Windows or a Mac name each other in any case."""
+    alike = [name] if name in names else [other for other in names if other.casefold() == name.casefold()]
+    return alike[0] if len(alike) == 1 else None
 
 
 @contextmanager

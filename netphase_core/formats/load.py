@@ -1,4 +1,4 @@
-"""Opens a preset, a study file, an XPPAUT model or a coupling file; and saves a study."""
+"""Opens a preset, a study file, an SBML or XPPAUT model or a coupling file; and saves a study."""
 
 import os
 import re
@@ -11,7 +11,7 @@ from netphase_core.errors import NetphaseError
 from netphase_core.expression.tokens import nearest
 from netphase_core.formats.build import network
 from netphase_core.formats.decoding import decode
-from netphase_core.formats.disk import named, read_path
+from netphase_core.formats.disk import Beside, in_folder, named, read_path
 from netphase_core.formats.networks import binary_reader, read_coupling
 from netphase_core.formats.networks.result import CouplingFile, Options, checked_options
 from netphase_core.study.catalogue import PRESETS, preset_path
@@ -19,21 +19,27 @@ from netphase_core.study.document import from_document
 from netphase_core.study.limits import check_bytes
 from netphase_core.study.schema import Study
 from netphase_core.study.syntax import read_json, read_toml
+from netphase_core.study.values import Values, with_values
 from netphase_core.study.write import to_json, to_toml
 
 __all__ = ["CouplingFile", "Options", "load", "open_file", "read_bytes", "read_file", "save"]
 
 
-def load(name_or_path: str | os.PathLike[str], **options: Unpack[Options]) -> Study:
-    """A preset, a study file (TOML or JSON), an XPPAUT model, or a coupling file (then of FitzHugh-Nagumo cells).
+def load(
+    name_or_path: str | os.PathLike[str], *, set: Values = (), as_network: bool = False, **options: Unpack[Options]
+) -> Study:
+    """A preset, a study file (TOML or JSON), an SBML or XPPAUT model, or a coupling file (of FitzHugh-Nagumo cells).
+
+    `set` changes parameters, initial values and `t`. It is a table such as `{"I": 10, "v_2": -60}`, the name of one of
+    the study's `sets`, or a list of these, where later ones win. `as_network` reads an .ode file's arrays as elements.
 
     The options settle what a coupling file leaves open; see docs/coupling-files.md. The study's `notes` say what was
-    assumed. Those on a study file or an XPPAUT model are rare and may change the result, so they are warnings too.
+    assumed. Those on a study file or a model are rare and may change the result, so they are warnings too.
     """
-    content = open_file(name_or_path, **options)
+    content = open_file(name_or_path, as_network=as_network, **options)
     for note in content.notes if isinstance(content, Study) else ():
         warnings.warn(note, stacklevel=2)
-    return _as_study(content)
+    return with_values(_as_study(content), set)
 
 
 def read_bytes(data: bytes, filename: str, **options: Unpack[Options]) -> Study:
@@ -41,7 +47,9 @@ def read_bytes(data: bytes, filename: str, **options: Unpack[Options]) -> Study:
     return _as_study(read_file(data, filename, **options))
 
 
-def open_file(name_or_path: str | os.PathLike[str], **options: Unpack[Options]) -> Study | CouplingFile:
+def open_file(
+    name_or_path: str | os.PathLike[str], *, as_network: bool = False, **options: Unpack[Options]
+) -> Study | CouplingFile:
     if not isinstance(name_or_path, str | os.PathLike):
         kind = type(name_or_path).__name__
         raise NetphaseError(
@@ -53,25 +61,39 @@ def open_file(name_or_path: str | os.PathLike[str], **options: Unpack[Options]) 
         meant = None if path.suffix else nearest(name, PRESETS)
         advice = f"Did you mean '{meant}'?" if meant else f"The presets are {', '.join(PRESETS)}."
         raise NetphaseError("input", f"There is no file or preset named {name[:300]!r}. {advice}")
-    return read_file(read_path(path), path.name, **options)
+    return read_file(read_path(path), path.name, as_network=as_network, beside=in_folder(path.parent), **options)
 
 
-def read_file(data: bytes, filename: str, **options: Unpack[Options]) -> Study | CouplingFile:
-    """What the file holds, told from its content first and its name second."""
+def read_file(
+    data: bytes, filename: str, *, as_network: bool = False, beside: Beside | None = None, **options: Unpack[Options]
+) -> Study | CouplingFile:
+    """What the file holds, told from its content first and its name second. `beside` gives the files that it names."""
     with named(filename):
         options = checked_options(options)
         check_bytes(len(data))
-        if binary_reader(data) is None:
+        suffix = PureWindowsPath(filename.lower().removesuffix(".txt")).suffix
+        if as_network and suffix != ".ode":
+            raise NetphaseError("input", "Only an XPPAUT .ode file has arrays that can be read as a network.")
+        study = read_model(data, filename)
+        if study is None and binary_reader(data) is None:
             text, notes = decode(data, options.get("encoding"))
             if not text.strip():
                 raise NetphaseError("input", "The file is empty.")
-            if (study := _read_study(text, PureWindowsPath(filename.lower().removesuffix(".txt")).suffix)) is not None:
-                if unused := [key for key, value in options.items() if key != "encoding" and value is not False]:
-                    raise NetphaseError(
-                        "input", f"The option '{unused[0]}' is for coupling files, and this is a study."
-                    )
-                return replace(study, notes=(*notes, *study.notes))
-        return read_coupling(data, filename, options)
+            if (study := _read_study(text, suffix, as_network, beside)) is not None:
+                study = replace(study, notes=(*notes, *study.notes))
+        if study is None:
+            return read_coupling(data, filename, options)
+        if unused := [key for key, value in options.items() if key != "encoding" and value is not False]:
+            raise NetphaseError("input", f"The option '{unused[0]}' is for coupling files, and this is a study.")
+        return study
+
+
+def read_model(data, filename):  # SHIM
+    try:
+        from netphase_core.formats.sbml import read_model
+    except ImportError:
+        return None
+    return read_model(data, filename)
 
 
 def save(study: Study, path: str | os.PathLike[str]) -> None:
@@ -89,11 +111,13 @@ def save(study: Study, path: str | os.PathLike[str]) -> None:
         raise NetphaseError("input", f"Cannot write {file}: {error.strerror}.") from None
 
 
-def _read_study(text: str, suffix: str) -> Study | None:
+def _read_study(text: str, suffix: str, as_network: bool, beside: Beside | None) -> Study | None:
     if suffix == ".ode":
         from netphase_core.formats.xpp import read_ode
 
-        return read_ode(text)
+        if "beside" not in read_ode.__code__.co_varnames:  # SHIM
+            return read_ode(text)
+        return read_ode(text, as_network=as_network, beside=beside)
     if re.match(r'\s*\{\s*["“}]', text) or (suffix == ".json" and not text.lstrip().startswith("[")):
         return from_document(read_json(text))
     if suffix == ".toml" or re.search(r"^[ \t]*+\[\[?[ \t]*+group[ \t]*+\]", text, re.MULTILINE):

@@ -13,6 +13,7 @@ from netphase_core.formats.load import open_file
 from netphase_core.study.limits import MAX_ELEMENTS
 from netphase_core.study.resolve import check_forcing
 from netphase_core.study.settings import forcing_table, read_forcing
+from netphase_core.study.values import with_values
 from netphase_service.cli import inputs, terminal
 
 # The readers' options and their flags.
@@ -46,8 +47,11 @@ def number(text: str) -> float:
 
 
 def add_study(parser: argparse.ArgumentParser, metavar: str = "STUDY") -> None:
-    parser.add_argument("study", metavar=metavar, help="a preset's name, or a study, .ode or coupling file")
+    parser.add_argument("study", metavar=metavar, help="a preset's name, or a study, SBML, .ode or coupling file")
+    text = "parameters, initial values and t, as I=10 or I_3=10 (element 3's); a bare word chooses a named set"
+    parser.add_argument("--set", nargs="+", action="extend", default=[], metavar="NAME=VALUE", help=text)
     add = parser.add_argument_group("how to read the file").add_argument
+    add("--as-network", action="store_true", help="read an .ode file's arrays as elements and their coupling")
     add("--transpose", action="store_true", default=None, help="the rows of the matrix are sources, not targets")
     add("--layout", choices=("matrix", "edges"), help="what a table holds")
     add("--first-index", type=int, choices=(0, 1), help="the number of an edge list's first node")
@@ -63,7 +67,8 @@ def open_study(arguments: argparse.Namespace, model: str | None = None) -> Study
     """The study that the arguments name. What a reader had to assume goes to standard error."""
     given = {option: getattr(arguments, flag[2:].replace("-", "_")) for option, flag in _FILE_FLAGS.items()}
     try:
-        found = open_file(arguments.study, **{option: value for option, value in given.items() if value is not None})
+        chosen = {option: value for option, value in given.items() if value is not None}
+        found = open_file(arguments.study, as_network=arguments.as_network, **chosen)
     except NetphaseError as error:
         flag = _FILE_FLAGS.get(error.details.get("option", ""))
         if flag is None:
@@ -77,8 +82,8 @@ def open_study(arguments: argparse.Namespace, model: str | None = None) -> Study
     if isinstance(found, Study):
         if model:
             raise NetphaseError("input", f"--model is for coupling files: {arguments.study} has its own equations.")
-        return found
-    return network(found, model=model)
+        return with_values(found, arguments.set)
+    return with_values(network(found, model=model), arguments.set)
 
 
 def _spelt(flag: str, choice: object) -> str:
@@ -99,6 +104,7 @@ def add_forcing(parser: argparse.ArgumentParser) -> None:
     add("--gain", type=number, metavar="ALPHA", help="of the feedback")
     add("--feedback-on", choices=("all", "driven"), help="the variables that the feedback acts on")
     add("--start", type=number, metavar="PHI", help="the relative phase at t = 0")
+    add("--harmonics", type=number, metavar="N", help="the highest in the input (default: all, unless the PSF jumps)")
     add("--periods", type=number, metavar="N", help="the length of a run")
     inputs.add_arguments(parser)
 

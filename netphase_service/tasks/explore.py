@@ -8,10 +8,10 @@ from typing import Any
 import netphase_core as npc
 from netphase_core.control.design import ALL_METHODS
 from netphase_core.control.explore.copies import TERMS, read_links
-from netphase_core.control.explore.parameter import Parameter, find_parameter, parameters, usual_range
 from netphase_core.control.explore.tongue import even_detunings, even_powers
 from netphase_core.progress import saying
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_PERIODS
+from netphase_core.study.parameter import Parameter, find_parameter, parameters, usual_range
 from netphase_core.study.resolve import resolve
 from netphase_service.page.outline import main_variables
 from netphase_service.page.request import Json, Request, Values
@@ -76,7 +76,7 @@ def swept(request: Request) -> tuple[Parameter, Parameter]:
     usual = [label for label in ("I", "scale") if label in known]
     label = [*view.among("sweep_parameter", list(known)), *usual, *known, ""][0]
     whole = find_parameter(study, label)
-    if whole.of_couplings or "sweep_element" not in view:
+    if not whole.is_per_element or "sweep_element" not in view:
         return whole, whole
     return whole, find_parameter(study, f"{label}_{view.whole('sweep_element', 1, MAX_ELEMENTS)}")
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import netphase_core as npc
-from netphase_core.control.explore.parameter import find_parameter
 from netphase_core.study.edit import with_initial
+from netphase_core.study.parameter import find_parameter
 
 RADIUS = "r2 = x^2 + y^2\n"
 CIRCLE = RADIUS + "x' = x*(1 - r2) - w*y\ny' = y*(1 - r2) + w*x\n"

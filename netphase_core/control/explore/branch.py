@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netphase_core.arrays import Floats
-from netphase_core.control.explore.parameter import Parameter
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import Curve
@@ -16,6 +15,7 @@ from netphase_core.reduction.newton import polish
 from netphase_core.reduction.recurrence import Guess
 from netphase_core.reduction.scales import Scales, difference
 from netphase_core.reduction.settle import analyse
+from netphase_core.study.parameter import Parameter
 from netphase_core.study.schema import Study
 
 _MOST_CHANGE = 0.25  # in one step: of the state, in diameters, and of the logarithms of the period and the size

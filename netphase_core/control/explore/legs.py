@@ -7,7 +7,6 @@ import numpy as np
 from netphase_core.arrays import Complexes, Floats
 from netphase_core.control.explore.branch import Branch, Station
 from netphase_core.control.explore.endings import Ending, crossing, describe, foreseen
-from netphase_core.control.explore.parameter import Parameter
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import uniform
 from netphase_core.integrate.stepper import Meter
@@ -15,6 +14,7 @@ from netphase_core.progress import Progress
 from netphase_core.reduction.reduce import reduce
 from netphase_core.reduction.result import Reduction
 from netphase_core.study.edit import with_initial
+from netphase_core.study.parameter import Parameter
 from netphase_core.study.schema import Origin, Study
 
 SAMPLES = 256

@@ -10,7 +10,6 @@ from netphase_core.control.defaults import driven_columns
 from netphase_core.control.explore.branch import Branch, Station
 from netphase_core.control.explore.endings import Ending
 from netphase_core.control.explore.legs import SAMPLES, Leg, Route, Sample, sample, walk
-from netphase_core.control.explore.parameter import Parameter, find_parameter, usual_range
 from netphase_core.control.explore.points import MapPoints, arrivals, count, finite
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import uniform
@@ -19,6 +18,7 @@ from netphase_core.progress import Progress, part, saying
 from netphase_core.reduction.cycle import DENSE_UP_TO
 from netphase_core.reduction.reduce import reduce
 from netphase_core.reduction.result import Reduction
+from netphase_core.study.parameter import Parameter, find_parameter, usual_range
 from netphase_core.study.schema import Forcing, Study
 
 MOST_POINTS = 1001
