@@ -1,0 +1,131 @@
+"""What depends on time alone in a group's rates and resets."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+from netphase_core.expression.tree import Apply, Expression, Number, Symbol, symbols
+from netphase_core.study.system import TIME, GroupEquations, Reset, System
+
+_CHAINS = {"+": "+", "-": "+", "*": "*", "and": "and", "or": "or"}
+_MOST_JOINED = 20
+_OTHER = Symbol("the source")  # stands for whatever a coupling term reads of its source
+
+
+@dataclass(frozen=True)
+class Timed:
+    terms: tuple[tuple[Expression, str], ...]  # each largest formula of time and constants, and where it stands
+    resets: tuple[Reset, ...]  # those on time alone, with the assignments that matter
+    stamps: tuple[str, ...]  # variables in which a reset notes the time, as in last = t
+    moving: frozenset[str]  # the names that may change while time is frozen
+
+
+def timed_parts(system: System, index: int, constants: Sequence[Mapping[str, float]]) -> Timed:
+    """Of the group with this index. `constants` are each coupling's own parameters."""
+    group = system.groups[index]
+    moving = _moving(system, index)
+    timed = _with_helpers(group, {TIME})
+    live = [reset for reset in group.resets if reads(reset.condition, moving)]
+    roots = [(rate, f"the rate of {name}") for name, rate in zip(group.states, group.rates, strict=True)]
+    roots += [(tree, "a reset") for reset in live for tree in reset.formulas]
+    roots += [(tree, "a coupling") for tree in _coupling_terms(system, index, constants)]
+    used = {symbol.name for tree, _ in roots for symbol in symbols(tree)}
+    for name, tree in reversed(group.helpers):
+        if name in used:
+            used.update(symbol.name for symbol in symbols(tree))
+            if name in moving:
+                roots.append((tree, name))
+    terms: dict[Expression, str] = {}
+    for tree, place in roots:
+        for part in _parts(tree, timed, moving):
+            terms.setdefault(part, place)
+    stamps = [name for reset in live for name, tree in reset.assignments if name in used and reads(tree, timed)]
+    resets = []
+    for reset in group.resets:
+        assignments = tuple((name, tree) for name, tree in reset.assignments if name in used or name in moving)
+        if assignments and reads(reset.condition, timed) and not reads(reset.condition, moving):
+            resets.append(Reset(reset.condition, assignments, initially=reset.initially))
+    held = {name for name, rate in zip(group.states, group.rates, strict=True) if rate == Number(0.0)}
+    return Timed(tuple(terms.items()), tuple(resets), tuple(dict.fromkeys(n for n in stamps if n in held)), moving)
+
+
+def reads(tree: Expression, names: frozenset[str]) -> bool:
+    return any(symbol.name in names for symbol in symbols(tree))
+
+
+def _with_helpers(group: GroupEquations, names: set[str]) -> frozenset[str]:
+    """These names, and the helpers that depend on them."""
+    found = set(names)
+    for name, tree in group.helpers:
+        if any(symbol.name in found for symbol in symbols(tree)):
+            found.add(name)
+    return frozenset(found)
+
+
+def _moving(system: System, index: int) -> frozenset[str]:
+    """A variable with zero rate is a constant, unless a coupling feeds it or a reset that can fire sets it."""
+    group = system.groups[index]
+    names = {name for name, rate in zip(group.states, group.rates, strict=True) if rate != Number(0.0)}
+    names |= {name for c in system.couplings if c.target == index for name, _ in (*c.terms, *c.kicks)}
+    while True:
+        moving = _with_helpers(group, names | {_OTHER.name})
+        more = {name for r in group.resets if reads(r.condition, moving) for name, _ in r.assignments} - names
+        if not more:
+            return moving
+        names |= more
+
+
+def _coupling_terms(system: System, index: int, constants: Sequence[Mapping[str, float]]) -> Iterator[Expression]:
+    """What couplings read of this group, in the group's own names."""
+
+    def own(tree: Expression, values: Mapping[str, float]) -> Expression:
+        if isinstance(tree, Symbol):
+            return {"i": Symbol(tree.name), "j": _OTHER}.get(tree.side) or Number(values[tree.name])
+        if isinstance(tree, Apply):
+            return Apply(tree.operation, tuple(own(argument, values) for argument in tree.arguments))
+        return tree
+
+    for coupling, values in zip(system.couplings, constants, strict=True):
+        for _, tree in (*coupling.terms, *coupling.kicks):
+            if coupling.target == index:
+                yield own(tree, values)
+            if coupling.source == index:
+                yield from (Symbol(symbol.name) for symbol in symbols(tree) if symbol.side == "j")
+
+
+def _parts(tree: Expression, timed: frozenset[str], moving: frozenset[str]) -> Iterator[Expression]:
+    """In g*heav(t - on)*v*heav(off - t), the two steps make one part, since only together are they a pulse."""
+    if not reads(tree, timed):
+        return
+    if not reads(tree, moving):
+        yield tree
+    elif isinstance(tree, Apply) and (chain := _CHAINS.get(tree.operation)):
+        links = list(_links(tree, chain, moving))
+        still = [link for link in links if not reads(link, moving)]
+        together = [link for link in still if reads(link, timed)]
+        if len(still) > _MOST_JOINED:
+            yield from together
+        elif together:
+            if chain == "*" and not isinstance(together[0], Symbol):
+                together = still  # a step has its amplitude, and a helper goes by its name
+            part = reduce(lambda left, right: _joined(chain, left, right), together)
+            yield part.arguments[0] if isinstance(part, Apply) and part.operation == "neg" else part
+        yield from (part for link in links if reads(link, moving) for part in _parts(link, timed, moving))
+    elif isinstance(tree, Apply):
+        yield from (part for argument in tree.arguments for part in _parts(argument, timed, moving))
+
+
+def _links(tree: Expression, chain: str, moving: frozenset[str]) -> Iterator[Expression]:
+    """The terms of a sum, with their signs, or the factors of a product."""
+    if not isinstance(tree, Apply) or _CHAINS.get(tree.operation) != chain or not reads(tree, moving):
+        yield tree
+        return
+    left, right = tree.arguments
+    yield from _links(left, chain, moving)
+    yield from [Apply("neg", (right,))] if tree.operation == "-" else _links(right, chain, moving)
+
+
+def _joined(chain: str, left: Expression, right: Expression) -> Expression:
+    if chain == "+" and isinstance(right, Apply) and right.operation == "neg":
+        return Apply("-", (left, *right.arguments))
+    return Apply(chain, (left, right))
