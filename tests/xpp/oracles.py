@@ -1,7 +1,6 @@
 """Two routes to a vector field: the xppaut program, and a study's trees evaluated link by link."""
 
 import re
-import shutil
 import subprocess
 import tempfile
 from collections import Counter
@@ -14,14 +13,16 @@ from netphase_core.expression.evaluate import evaluate
 from netphase_core.expression.tree import Apply, Number, Symbol
 from netphase_core.study.resolve import resolve
 
-needs_xppaut = pytest.mark.skipif(shutil.which("xppaut") is None, reason="the xppaut program is not installed")
+needs_xppaut = pytest.mark.needs("xppaut")
 
 
-def run_xppaut(text, state=None):
+def run_xppaut(text, state=None, files=None):
     """The rows of XPPAUT's output, which has single precision."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "model.ode").write_text(text, encoding="utf-8")
+        for file, data in (files or {}).items():
+            (folder / file).write_bytes(data)
         command = ["xppaut", "model.ode", "-silent"]
         if state is not None:
             (folder / "state.ic").write_text("".join(f"{float(x)!r}\n" for x in state))
@@ -31,12 +32,13 @@ def run_xppaut(text, state=None):
         return np.loadtxt(folder / "output.dat", ndmin=2)
 
 
-def xppaut_field(text, size, state=None):
+def xppaut_field(text, size, state=None, files=None):
     """The state and its rates. Read as a map, the equations take the one to the other in a single step."""
-    text = re.sub(r"(?im)^(@|set |only |aux )(.*\\\n)*.*\n", "", text + "\n")
+    text = re.sub(r"(?im)^(@|set |only |aux |g\w* .*\{)(.*\\\n)*.*\n", "", text + "\n")
+    text = re.sub(r"(?im)^w[ie]\w* (?! *=)", "par ", text)
     step = "@ meth=discrete, total=1, bound=1e38\n"
     text = re.sub(r"(?im)^d(one)?\s*$|\Z", lambda end: step + "done\n", text, count=1)
-    rows = run_xppaut(text, state)
+    rows = run_xppaut(text, state, files)
     return rows[0, 1 : size + 1], rows[1, 1 : size + 1]
 
 
@@ -46,7 +48,9 @@ def _of(value, k):
 
 def start(study):
     pairs = zip(study.groups, resolve(study).groups, strict=True)
-    return np.array([_of(g.initial.get(x, 0.0), k) for g, e in pairs for k in range(g.size) for x in e.states])
+    return np.array(
+        [_of({**g.parameters, **g.initial}.get(x, 0.0), k) for g, e in pairs for k in range(g.size) for x in e.states]
+    )
 
 
 def rates(study, state=None):
@@ -54,7 +58,7 @@ def rates(study, state=None):
     cells = {}
     for g, (group, equations) in enumerate(zip(study.groups, system.groups, strict=True)):
         for k in range(group.size):
-            cells[g, k] = {name: _of(value, k) for name, value in group.parameters.items()}
+            cells[g, k] = {"t": 0.0} | {name: _of(value, k) for name, value in group.parameters.items()}
             cells[g, k] |= {name: next(given) for name in equations.states}
     sums = Counter()
     _fill(system, cells, sums)
@@ -92,14 +96,14 @@ def nearby(state, count, seed=0):
     return state * draw.uniform(0.9, 1.1, (count, len(state))) + draw.uniform(0.01, 0.1, (count, len(state)))
 
 
-def assert_agrees(text, study, others=3):
+def assert_agrees(text, study, others=3, files=None):
     """The same initial state as in XPPAUT, and the same rates there and at other states."""
     initial = start(study)
-    theirs, their_rates = xppaut_field(text, len(initial))
+    theirs, their_rates = xppaut_field(text, len(initial), files=files)
     np.testing.assert_allclose(initial, theirs, rtol=2e-7)
     ours = rates(study)
     defined = np.isfinite(ours)  # XPPAUT divides by a tiny number in place of 0
     np.testing.assert_allclose(ours[defined], their_rates[defined], rtol=2e-7, atol=1e-12)
     for state in nearby(initial, others):
-        expected = xppaut_field(text, len(state), state)[1]
+        expected = xppaut_field(text, len(state), state, files)[1]
         np.testing.assert_allclose(rates(study, state), expected, rtol=2e-7, atol=1e-12, equal_nan=False)

@@ -17,7 +17,7 @@ def outcome(text):
     try:
         study = read_ode(text)
     except NetphaseError as error:
-        if named := re.match(r"line \d+: .* is (.*), and netphase reads only autonomous ODEs", error.message):
+        if named := re.match(r"line \d+: .* is (.*), and netphase reads only ODEs", error.message):
             return named[1]
         with pytest.raises(AssertionError):
             run_xppaut(text)

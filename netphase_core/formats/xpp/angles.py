@@ -3,30 +3,14 @@
 import math
 import random
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from netphase_core.expression.evaluate import evaluate
 from netphase_core.expression.tree import Apply, Expression, Number, Symbol
 from netphase_core.formats.xpp.equations import Equations
+from netphase_core.formats.xpp.field import Field
+from netphase_core.study.system import Reset
 
 _TURN = 2 * math.pi
-
-
-@dataclass(frozen=True)
-class Field:
-    """A vector field. Each helper comes after those that it uses."""
-
-    rates: Mapping[str, Expression]
-    helpers: Mapping[str, Expression]
-    parameters: Mapping[str, float]
-    initial: Mapping[str, float]
-    angles: tuple[str, ...] = ()
-
-    def at(self, state: Mapping[str, float]) -> list[float]:
-        values = {**self.parameters, **state}
-        for name, tree in self.helpers.items():
-            values[name] = evaluate(tree, values)
-        return [evaluate(tree, values) for tree in self.rates.values()]
 
 
 def with_angles(field: Field, folded: tuple[str, ...], period: float, equations: Equations) -> Field:
@@ -37,6 +21,10 @@ def with_angles(field: Field, folded: tuple[str, ...], period: float, equations:
         period, repeats = exact, True
     else:
         repeats = _repeats(field, folded, period)
+    touched = field.under(tree for reset in field.resets for tree in reset.formulas) | field.assigned
+    folds = [reset for name in folded if name in touched for reset in _folds(Symbol(name), Number(period))]
+    field = replace(field, resets=(*field.resets, *folds))
+    folded = tuple(name for name in folded if name not in touched)
     if period == _TURN and repeats:
         return replace(field, angles=folded)
     renamed = {name: equations.fresh(f"{name}_angle") for name in folded}
@@ -45,16 +33,30 @@ def with_angles(field: Field, folded: tuple[str, ...], period: float, equations:
     for name, angle in renamed.items():
         unwound = Apply("*", (per_radian, Symbol(angle)))
         helpers[name] = unwound if repeats else Apply("mod", (unwound, Number(period)))
-    return Field(
-        {
+
+    def in_radians(values: Mapping[str, float]) -> dict[str, float]:
+        return {renamed.get(x, x): value * (_TURN / period if x in renamed else 1) for x, value in values.items()}
+
+    return replace(
+        field,
+        rates={
             renamed.get(x, x): Apply("/", (rate, per_radian)) if x in renamed else rate
             for x, rate in field.rates.items()
         },
-        helpers | dict(field.helpers),
-        field.parameters,
-        {renamed.get(x, x): value * (_TURN / period if x in renamed else 1) for x, value in field.initial.items()},
-        tuple(renamed.values()),
+        helpers=helpers | dict(field.helpers),
+        initial=in_radians(field.initial),
+        noise=in_radians(field.noise),
+        sets={name: in_radians(values) for name, values in field.sets.items()},
+        angles=tuple(renamed.values()),
     )
+
+
+def _folds(x: Symbol, period: Number) -> list[Reset]:
+    """A `global` sees the folded value and may cross its seam, so here the fold is a pair of resets, as in XPPAUT."""
+    return [
+        Reset(Apply(mark, (x, edge)), ((x.name, Apply(back, (x, period))),), initially=True, revocable=True)
+        for mark, edge, back in ((">", period, "-"), ("<", Number(0.0), "+"))
+    ]
 
 
 def _repeats(field: Field, folded: tuple[str, ...], period: float) -> bool:

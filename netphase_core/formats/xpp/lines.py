@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 
-from netphase_core.formats.xpp.source import Line, Source, fault
+from netphase_core.formats.decoding import decode
+from netphase_core.formats.xpp.source import Line, Source, fault, quoted
 from netphase_core.study.limits import MAX_LABEL, MAX_ODE_CHARACTERS, MAX_ODE_LINE
 
 _PHYSICAL = re.compile(r"([^\r\n]*)(?:\r\n?|\n|\Z)")
@@ -11,6 +13,10 @@ _RANGE = re.compile(r"\[ *([-+]?[0-9]{1,9}) *\.\. *([-+]?[0-9]{1,9}) *\]")
 _BLOCK = re.compile(rf"%\s*{_RANGE.pattern}")
 _INDEX = re.compile(r"\[(?:j *(?:([-+*]) *([0-9]{1,9}) *)?| *(-?[0-9]{1,9}) *)\]")
 _ARRAY_START = re.compile(r"\]\(0\)\s*=")
+_MEMBER = re.compile(r"(?<!\w)(\w+)\[j[^\[\]]*\](\w*)")
+_INCLUDE = re.compile(r"#include\s+(\S+)")
+_END = re.compile(r"#?done|d", re.IGNORECASE)
+_MOST_INCLUDES = 20
 _COMMENT_MARKS = ("#", "%", '"', "//", ";", "''")
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "′": "'", "\ufeff": None, "\u200b": None, "\x1a": None})
 
@@ -21,10 +27,12 @@ def statements(text: str, source: Source) -> Iterator[tuple[Line, bool]]:
     Lazy, because anything may follow `done`.
     """
     written = 0
-    for lines, indices in _repeated(_joined(text, source), source):
+    for lines, indices in _repeated(_included(_joined(text, source), source, []), source):
         written += len(indices) * sum(len(line.text) + 1 for line in lines)
         if written > MAX_ODE_CHARACTERS:
             raise _too_long(lines[0].number)
+        for line in lines:
+            source.arrays.update(_MEMBER.findall(_RANGE.sub("[j]", line.text).lower()))
         for index in indices:
             for number, statement in lines:
                 ranged, count = _RANGE.subn("[j]", statement)
@@ -48,6 +56,23 @@ def _joined(text: str, source: Source) -> Iterator[Line]:
         if not backslash:
             yield Line(number + 1 - len(pieces), "".join(pieces).strip())
             pieces = []
+
+
+def _included(lines: Iterator[Line], source: Source, seen: list[str]) -> Iterator[Line]:
+    """An included file's statements count as standing on the line that includes them."""
+    for line in lines:
+        if not (wanted := _INCLUDE.fullmatch(line.text)):
+            yield line
+            continue
+        name, data = source.file(wanted[1])
+        if data is None:
+            source.skipped[line.number] = f"{quoted(name)} is not beside the model, so it is not included."
+            continue
+        seen.append(name)
+        if len(seen) > _MOST_INCLUDES:
+            raise fault(line.number, f"More than {_MOST_INCLUDES} files are included. Does one include itself?")
+        inner = (Line(line.number, each.text) for each in _joined(decode(data, None)[0], Source()))
+        yield from _included(takewhile(lambda each: not _END.fullmatch(each.text), inner), source, seen)
 
 
 def _repeated(lines: Iterator[Line], source: Source) -> Iterator[tuple[list[Line], range | list[None]]]:
@@ -80,8 +105,6 @@ def _block(opening: Line, lines: Iterator[Line]) -> list[Line]:
 
 
 def _says_something(line: Line) -> bool:
-    if re.match(r"#include\s+\S+$", line.text):
-        raise fault(line.number, "'#include' needs another file. Paste that file's lines in its place.")
     if not line.text or line.text.startswith(_COMMENT_MARKS):
         return False
     if len(line.text) > MAX_ODE_LINE:

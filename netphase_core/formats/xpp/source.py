@@ -1,19 +1,22 @@
 """What an .ode file declares, with its formulas still as text, and the ways to refuse it."""
 
 import math
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from netphase_core.errors import NetphaseError
 
-Role = Literal["state", "fixed", "derived", "parameter", "function", "output", "unsupported"]
+Role = Literal["state", "fixed", "derived", "parameter", "function", "noise", "table", "special", "unsupported"]
+Beside = Callable[[str], bytes | None]  # the bytes of a file beside the model, by its bare name
+
+MARKOV = "markov"  # the text of a parameter that stands for a Markov variable
+NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?", re.IGNORECASE)
+_ITEM = re.compile(r"([^\s,;=]+)(?:\s*=\s*([^\s,;]*))?")
 
 _REMEDIES = {
     "a delay": "Remove it, or replace it by a chain of first-order equations.",
-    "noise": "Remove the noisy term to study the rhythm beneath it.",
-    "explicit time": "Remove the stimulus from the equations; netphase applies its own input.",
-    "a reset": "Use a model whose variables change continuously.",
-    "a table": "Write its values as a formula.",
     "a map": "It steps in discrete time.",
     "an integral equation": "An exponential kernel can be written as one more differential equation.",
     "an algebraic equation": "Solve it for its variable and write that as a formula.",
@@ -40,27 +43,57 @@ class Declaration:
 class Source:
     """Names are keyed in lower case, in the file's order."""
 
+    beside: Beside | None = None
     names: dict[str, Declaration] = field(default_factory=dict)
     slots: list[str] = field(default_factory=list)  # XPPAUT's table of parameters, along which shift() counts
     initial: list[Declaration] = field(default_factory=list)
     initial_formulas: list[Declaration] = field(default_factory=list)
+    outputs: list[Declaration] = field(default_factory=list)  # `aux` may repeat a name that is declared
+    resets: list[Line] = field(default_factory=list)  # what follows each `global`
+    sets: list[Line] = field(default_factory=list)  # what follows each `set`
+    arrays: set[tuple[str, str]] = field(default_factory=set)  # what stands before and after the index in a name
+    start_time: float = 0.0
     folded: list[str] = field(default_factory=list)
     fold_period: float = 2 * math.pi
     title: str = ""
-    notes: dict[tuple[int, str], None] = field(default_factory=dict)  # lines, and how their reading may surprise
+    notes: dict[tuple[int, str], str] = field(default_factory=dict)  # a line and how its reading may surprise -> topic
     skipped: dict[int, str] = field(default_factory=dict)  # line -> why it is not read
 
-    def note(self, line: int, remark: str) -> None:
-        self.notes[line, remark] = None
+    def note(self, line: int, remark: str, topic: str = "") -> None:
+        """Of the remarks on one topic, only the first is shown."""
+        self.notes[line, remark] = topic or remark
 
     def declare(self, declaration: Declaration) -> None:
         key = declaration.name.lower()
         if not any(map(str.isalpha, key)):
             raise fault(declaration.line, f"{quoted(key)} cannot be a name, as it holds no letter.")
-        if key in self.names:
-            message = f"{quoted(declaration.name)} is already defined on line {self.names[key].line}"
+        if earlier := self.names.get(key):
+            if replace(earlier, name=declaration.name, line=declaration.line) == declaration:
+                return
+            message = f"{quoted(declaration.name)} is already defined on line {earlier.line}"
             raise fault(declaration.line, f"{message} (XPPAUT does not tell capitals from small letters).")
         self.names[key] = declaration
+
+    def file(self, path: str) -> tuple[str, bytes | None]:
+        """A file's bare name and its bytes. The folders in a path are those of its author's machine."""
+        name = re.split(r"[/\\]", path.strip().strip("\"'<>"))[-1]
+        return name, self.beside(name) if self.beside and name.strip(".") else None
+
+    def number(self, name: str, text: str, line: int) -> float:
+        """XPPAUT takes as much of a value as is a number, so that 1/3 is 1 and pi is 0."""
+        number = NUMBER.match(text)
+        value = float(number[0]) if number else 0.0
+        if not math.isfinite(value):
+            raise fault(line, f"{quoted(text)} is too large a number.")
+        if text[number.end() if number else 0 :].strip(",; "):
+            remark = f"XPPAUT takes no formula here, so {quoted(f'{name}={text}')} counts as {value:g}."
+            self.note(line, f"{remark} If another value was meant, write it as a plain number.")
+        return value
+
+
+def items(text: str) -> Iterator[tuple[str, str]]:
+    """The names and values in a list such as `a=1, b=2 c`."""
+    return ((match[1], match[2] or "") for match in _ITEM.finditer(text))
 
 
 def quoted(text: str) -> str:
@@ -78,4 +111,4 @@ def fault(line: int, message: str, suggestion: str | None = None) -> NetphaseErr
 
 def not_an_ode(line: int, subject: str, what: str) -> NetphaseError:
     """`what` is a key of the remedies."""
-    return fault(line, f"{subject} is {what}, and netphase reads only autonomous ODEs. {_REMEDIES[what]}")
+    return fault(line, f"{subject} is {what}, and netphase reads only ODEs. {_REMEDIES[what]}")

@@ -2,17 +2,29 @@
 
 import math
 import re
-from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 
 from netphase_core.formats.xpp.lines import statements
 from netphase_core.formats.xpp.old_style import modernised
-from netphase_core.formats.xpp.source import Declaration, Line, Role, Source, fault, not_an_ode, quoted
+from netphase_core.formats.xpp.source import (
+    MARKOV,
+    NUMBER,
+    Beside,
+    Declaration,
+    Line,
+    Role,
+    Source,
+    fault,
+    items,
+    not_an_ode,
+    quoted,
+)
 
 _NAME = r"(?P<name>[^\s=/'(),#!@]+)"
 _FORMS = {
     "state": re.compile(rf"{_NAME}\s*'\s*="),
-    "derivative": re.compile(rf"d{_NAME}\s*/\s*d\w+\s*=", re.IGNORECASE),
+    "derivative": re.compile(rf"d{_NAME}\s*/\s*(?:d\w*|t)\s*'?\s*=", re.IGNORECASE),
     "map": re.compile(rf"{_NAME}\(\s*t\s*\+\s*1\s*\)\s*=", re.IGNORECASE),
     "initial": re.compile(rf"{_NAME}\s*\(\s*0\s*\)\s*="),
     "function": re.compile(rf"{_NAME}\s*\((?P<arguments>[^()=]*)\)\s*="),
@@ -20,17 +32,15 @@ _FORMS = {
     "fixed": re.compile(rf"{_NAME}\s*="),
 }
 _COMMAND = re.compile(r"([^\s=/'(]+)(?:\s+(.*))?", re.DOTALL)
-_ITEM = re.compile(r"([^\s,;=]+)(?:\s*=\s*([^\s,;]*))?")
-_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?", re.IGNORECASE)
+_NAMED = re.compile(r"([^\s=]+)\s*=?(.*)", re.DOTALL)
 _INTEGRAL = re.compile(r"\bint[{\[]", re.IGNORECASE)
 # XPPAUT knows a command by its first letters.
-_REFUSED = {"g": "a reset", "v": "an integral equation", "ex": "compiled code"}
-_UNUSABLE = {"w": "noise", "ma": "noise", "ta": "a table", "sp": "a table", "so": "an algebraic equation"}
-_IGNORED = ("b", "se", "o")  # boundary conditions, named sets, `only` and `options`
+_REFUSED = {"v": "an integral equation", "ex": "compiled code"}
+_IGNORED = ("b", "o")  # boundary conditions, `only` and `options`
 
 
-def read_source(text: str) -> Source:
-    source = Source()
+def read_source(text: str, beside: Beside | None = None) -> Source:
+    source = Source(beside)
     reader = _Reader(source)
     lines = statements(text, source)
     if first := next(lines, None):
@@ -50,7 +60,7 @@ class _Reader:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.method = Line(0, "")
-        # Declared only if nothing else takes the name: what is not read, and a comment's values after `par`.
+        # Declared only if nothing else takes the name: prose may look like a command, and XPPAUT reads comments.
         self.tentative: list[Declaration] = []
 
     def read(self, line: Line, takes_formula: bool) -> bool:
@@ -58,7 +68,7 @@ class _Reader:
         if line.text.startswith("@"):
             self.options(line)
         elif line.text.startswith("{") or re.match(r"0\s*=", line.text):
-            pass  # a Markov table's row or an algebraic condition; its variable is refused where it is used
+            pass  # a Markov table's row, or an algebraic condition, whose variable is refused where it is used
         elif found := next(((form, m) for form, pattern in _FORMS.items() if (m := pattern.match(line.text))), None):
             self.definition(line, *found, takes_formula)
         elif command := _COMMAND.fullmatch(line.text):
@@ -72,7 +82,7 @@ class _Reader:
 
     def definition(self, line: Line, form: str, match: re.Match[str], takes_formula: bool) -> None:
         name, text = match["name"], line.text[match.end() :]
-        formula = re.split("[#%]", text)[0].strip()
+        formula = _uncommented(text)
         if form == "map":
             raise not_an_ode(line.number, quoted(f"{name}(t+1)"), "a map")
         if form == "initial" and takes_formula:
@@ -100,66 +110,76 @@ class _Reader:
         if start.startswith(("p", "n")):
             self.parameters(rest)
         elif start.startswith("i"):
-            for name, value in _items(re.split("[#%]", rest.text)[0]):
+            for name, value in items(_uncommented(rest.text)):
                 self.source.initial.append(self.valued(name.removesuffix("(0)"), value, rest.number))
         elif start.startswith("au"):
-            self.tentative += [Declaration(name, "output", rest.number) for name, _ in _items(rest.text)][:1]
+            name, _, formula = rest.text.partition("=")
+            self.source.outputs.append(Declaration(name.strip(), "fixed", rest.number, _uncommented(formula)))
+        elif start.startswith("g") and ("{" in rest.text or start.startswith("glob")):
+            self.source.resets.append(rest)
+        elif start.startswith("se"):
+            self.source.sets.append(rest)
         elif what := _REFUSED.get(start[:1]) or _REFUSED.get(start[:2]):
             if "=" in rest.text or "{" in rest.text:  # anything else is prose that lacks its comment mark
                 raise not_an_ode(rest.number, quoted(word), what)
-        elif what := _UNUSABLE.get(start[:1]) or _UNUSABLE.get(start[:2]):
-            names = [
-                Declaration(name, "unsupported", rest.number, what, arguments=(word,)) for name, _ in _items(rest.text)
-            ]
-            self.tentative += names if start[0] == "w" else names[:1]
-            self.source.slots += [each.name.lower() for each in names if start[0] == "w"]
+        elif start.startswith("w"):
+            self.tentative += [Declaration(name, "noise", rest.number) for name, _ in items(rest.text)]
+            self.source.slots += [name.lower() for name, _ in items(rest.text)]
+        elif start.startswith(("ma", "ta", "sp", "so")) and (named := _NAMED.fullmatch(rest.text)):
+            self.tentative.append(_named(start[:2], named[1], named[2], rest.number))
         elif not start.startswith(_IGNORED) and (rest.text or start != "end"):
             self.source.skipped[rest.number] = f"{quoted(f'{word} {rest.text}')} is skipped, as in XPPAUT."
         return True
 
     def parameters(self, line: Line) -> None:
-        self.source.slots += [name.lower() for name, _ in _items(line.text)]
+        self.source.slots += [name.lower() for name, _ in items(line.text)]
         listed, *comment = re.split("[#%]", line.text, maxsplit=1)
-        for name, value in _items(listed):
+        for name, value in items(listed):
             if value or name.isidentifier():
                 self.source.declare(self.valued(name, value, line.number))
             else:  # the rest of `a=0,5` or `a=1 / 3`
                 remark = f"{quoted(name)} is not part of any value: a value ends at a comma or a space."
                 self.source.note(line.number, f"{remark} Write one plain number, with a decimal point.")
         # XPPAUT reads on through a comment here.
-        for name, value in _items("".join(comment)):
-            if name.isidentifier() and _NUMBER.fullmatch(value) and math.isfinite(float(value)):
+        for name, value in items("".join(comment)):
+            if name.isidentifier() and NUMBER.fullmatch(value) and math.isfinite(float(value)):
                 self.tentative.append(Declaration(name, "parameter", line.number, value=float(value)))
 
     def valued(self, name: str, text: str, line: int) -> Declaration:
-        """XPPAUT takes as much of a value as is a number, so that 1/3 is 1 and pi is 0."""
-        number = _NUMBER.match(text)
-        value = float(number[0]) if number else 0.0
-        if not math.isfinite(value):
-            raise fault(line, f"{quoted(text)} is too large a number.")
-        if text[number.end() if number else 0 :].strip(",; "):
-            remark = f"XPPAUT takes no formula here, so {quoted(f'{name}={text}')} counts as {value:g}."
-            self.source.note(line, f"{remark} If another value was meant, write it as a plain number.")
-        return Declaration(name, "parameter", line, value=value)
+        return Declaration(name, "parameter", line, value=self.source.number(name, text, line))
 
     def options(self, line: Line) -> None:
-        for name, value in _items(line.text[1:].partition("#")[0]):
+        for name, value in items(line.text[1:].partition("#")[0]):
             option = name.lower()
             if option.startswith("meth"):
                 self.method = Line(line.number, value)
+            elif option == "t0":
+                self.source.start_time = self.source.number(name, value, line.number)
             elif option.startswith("fold"):
                 self.source.folded.append(value.lower())
             elif option.startswith("tor_per"):
-                self.source.fold_period = self.valued(name, value, line.number).value
+                self.source.fold_period = self.source.number(name, value, line.number)
                 if not 1e-100 < self.source.fold_period < 1e100:
                     raise fault(line.number, f"'tor_per' must be a positive number, not {quoted(value)}.")
 
     def finish(self) -> None:
         if self.method.text.lower().startswith(("d", "0")):
             raise not_an_ode(self.method.number, f"With {quoted(f'meth={self.method.text}')} the model", "a map")
-        for declaration in sorted(self.tentative, key=lambda each: each.role == "output"):
+        for declaration in self.tentative:
             self.source.names.setdefault(declaration.name.lower(), declaration)
+        for start in self.source.initial:
+            if (found := self.source.names.get(start.name.lower())) and found.text == MARKOV:
+                self.source.names[start.name.lower()] = replace(found, value=start.value)
 
 
-def _items(text: str) -> Iterator[tuple[str, str]]:
-    return ((match[1], match[2] or "") for match in _ITEM.finditer(text))
+def _uncommented(text: str) -> str:
+    return re.split("[#%]", text)[0].strip()
+
+
+def _named(command: str, name: str, text: str, line: int) -> Declaration:
+    """What `markov`, `solve`, `table` or `special` declares, by the command's first two letters."""
+    if command == "ma":
+        return Declaration(name, "parameter", line, MARKOV)
+    if command == "so":
+        return Declaration(name, "unsupported", line, "an algebraic equation")
+    return Declaration(name, "table" if command == "ta" else "special", line, text.partition("#")[0].strip())

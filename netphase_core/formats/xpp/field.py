@@ -1,0 +1,56 @@
+"""A model with all its arrays written out, as it is on its way to a study."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from netphase_core.expression.evaluate import evaluate
+from netphase_core.expression.text import to_text
+from netphase_core.expression.tree import Expression, symbols
+from netphase_core.study.system import TIME, Reset
+
+
+@dataclass(frozen=True)
+class Field:
+    """Each helper comes after those that it uses."""
+
+    rates: Mapping[str, Expression]
+    helpers: Mapping[str, Expression]
+    parameters: Mapping[str, float]
+    initial: Mapping[str, float]
+    resets: tuple[Reset, ...] = ()
+    angles: tuple[str, ...] = ()
+    noise: Mapping[str, float] = field(default_factory=dict)
+    sets: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+
+    @property
+    def assigned(self) -> set[str]:
+        return {name for reset in self.resets for name, _ in reset.assignments}
+
+    def at(self, state: Mapping[str, float]) -> list[float]:
+        values = {TIME: 0.0, **self.parameters, **state}
+        for name, tree in self.helpers.items():
+            values[name] = evaluate(tree, values)
+        return [evaluate(tree, values) for tree in self.rates.values()]
+
+    def under(self, trees: Iterable[Expression]) -> set[str]:
+        """Every name that the trees read, through the helpers too."""
+        found: set[str] = set()
+        pending = list(trees)
+        while pending:
+            names = {symbol.name for symbol in symbols(pending.pop())} - found
+            found |= names
+            pending += [self.helpers[name] for name in names if name in self.helpers]
+        return found
+
+    def lines(self) -> list[str]:
+        return [
+            *(f"{name} = {to_text(tree)}" for name, tree in self.helpers.items()),
+            *(f"{name}' = {to_text(tree)}" for name, tree in self.rates.items()),
+            *map(_reset_line, self.resets),
+        ]
+
+
+def _reset_line(reset: Reset) -> str:
+    head = [to_text(reset.condition), *(flag for flag in ("initially", "revocable") if getattr(reset, flag))]
+    body = "; ".join(f"{name} = {to_text(tree)}" for name, tree in reset.assignments)
+    return f"when {', '.join(head)}: {body}".rstrip()
