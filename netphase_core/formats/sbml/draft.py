@@ -1,0 +1,89 @@
+"""The equations that are being built, under the names that they will have in the study."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+
+from netphase_core.errors import NetphaseError
+from netphase_core.expression.parser import CONSTANTS, MAX_DEPTH, depth
+from netphase_core.expression.tokens import MAX_NAME, is_name
+from netphase_core.expression.tree import Apply, Expression, Symbol, symbols
+from netphase_core.formats.sbml.refusals import fault, listed
+from netphase_core.formats.xpp.equations import needed
+from netphase_core.study.system import TIME
+
+_DEEPEST = MAX_DEPTH // 4  # leaves room for a long sum around it, and for its brackets
+
+
+class Draft:
+    def __init__(self, ids: Iterable[str]) -> None:
+        ids = list(ids)
+        self._taken = {TIME, *CONSTANTS, *ids}
+        self._counts: Counter[str] = Counter()
+        self._parts: dict[Expression, Symbol] = {}
+        self.names = {key: key if is_name(key) and key not in (TIME, *CONSTANTS) else self.fresh(key) for key in ids}
+        self.labels: dict[str, str] = {}  # the authors' names
+        self.helpers: dict[str, Expression] = {}  # true at all times
+        self.rates: dict[str, Expression] = {}
+        self.starts: dict[str, Expression] = {}  # true at time 0
+        self.assigned: set[str] = set()  # by events
+        self.slopes: dict[str, str] = {}  # a quantity -> the helper that is to hold its rate of change
+        self.notes: list[str] = []
+
+    def fresh(self, stem: str) -> str:
+        stem = re.sub(r"[^A-Za-z0-9_]|^(?=\d)|^$", "_", stem[: MAX_NAME - 10])
+        name = stem
+        while name in self._taken or not is_name(name):
+            self._counts[stem] += 1
+            name = f"{stem}_{self._counts[stem]}"
+        self._taken.add(name)
+        return name
+
+    def named(self, tree: Expression, stem: str) -> Expression:
+        """Moves a tree to a line of its own, so that it is written once however often it is used."""
+        if not isinstance(tree, Apply):
+            return tree
+        if tree not in self._parts:
+            self._parts[tree] = symbol = Symbol(self.fresh(stem))
+            self.helpers[symbol.name] = tree
+        return self._parts[tree]
+
+    def shallow(self, tree: Expression) -> Expression:
+        return self.named(tree, "part") if depth(tree) > _DEEPEST else tree
+
+    def slope(self, name: str) -> Symbol:
+        if name not in self.slopes:
+            self.slopes[name] = self.fresh(f"{name}_rate")
+        return Symbol(self.slopes[name])
+
+    def reads(self, trees: Iterable[Expression]) -> set[str]:
+        """Every name that the trees depend on, through helpers too."""
+        return {name for name, _ in in_order(trees, self.helpers.get)}
+
+    def depending_on(self, sources: set[str]) -> set[str]:
+        """The sources, and the helpers that depend on one."""
+        found = set(sources)
+        for name, tree in in_order(map(Symbol, self.helpers), self.helpers.get):
+            if tree is not None and any(symbol.name in found for symbol in symbols(tree)):
+                found.add(name)
+        return found
+
+    def varying(self) -> set[str]:
+        return self.depending_on({TIME, *self.rates, *self.assigned, *self.slopes.values()})
+
+
+def in_order(
+    trees: Iterable[Expression], definition: Callable[[str], Expression | None]
+) -> Iterator[tuple[str, Expression | None]]:
+    """Every name that the trees depend on, each after those that it uses."""
+    return needed(trees, definition, _circular)
+
+
+def substituted(tree: Expression, meanings: dict[str, Expression]) -> Expression:
+    if isinstance(tree, Apply):
+        return Apply(tree.operation, tuple(substituted(argument, meanings) for argument in tree.arguments))
+    return meanings.get(tree.name, tree) if isinstance(tree, Symbol) else tree
+
+
+def _circular(names: list[str]) -> NetphaseError:
+    return fault(0, f"The model's rules and initial values go round in a circle, through {listed(names)}.")
