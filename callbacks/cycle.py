@@ -20,7 +20,11 @@ def cycle(request: Request) -> Reply:
         found = work.result(request, "cycle", {key: request.raw(key) for key in ("study", "temp") if key in request})
     except NetphaseError as error:
         return _refused(request, error)
-    facts = {key: found[key] for key in ("size", "frames", "initial")}
+    facts = {key: found[key] for key in ("size", "frames", "initial", "variables", "main")}
+    if unit := found["time_unit"]:
+        facts["units"] = {"period": f" {unit}", "omega": f" per {unit}"}
+    facts["names"] = [[name, name] for name, _ in found["variables"]]
+    facts["against"] = [[None, "automatic"], *found["variables"]]
     facts |= {"period": number(found["period"], 8), "omega": number(found["omega"], 6)}
     return Reply(
         # A jump in mid-drag must stay said after the later answers, so only the next edit clears it.
@@ -34,7 +38,7 @@ def _refused(request: Request, error: NetphaseError) -> Reply:
     plots = {}
     if (path := error.trajectory) is not None:
         plots["trajectory-plot"] = Plot(
-            lambda: figures.refused(path, style=request.style), lambda: tables.trajectory(path)
+            lambda: figures.refused(path, study=request.study, style=request.style), lambda: tables.trajectory(path)
         )
     reply = Reply.of(shown(request, plots))
     return (

@@ -79,7 +79,7 @@ def sweep(request: Request) -> Reply:
     result, job = _so_far(request, "sweep")
     usual = [name for name in result.variables if name.rpartition("_")[0] in main_variables(request.study)[:1]]
     variable = [*request.view.among("sweep_variable", result.variables), *usual, *result.variables][0]
-    draw = partial(figures.sweep, result, variable, style=request.style)
+    draw = partial(figures.sweep, result, variable, study=request.study, style=request.style)
     plots = {
         "sweep-plot": Plot(partial(draw, show=["cycle"]), partial(maps.sweep, result)),
         "sweep-psf-plot": Plot(partial(draw, show=["psf"]), partial(maps.sweep_psf, result, variable)),

@@ -80,7 +80,9 @@ def checks_table(checks: Sequence[Json]) -> Component:
 
 def headline() -> Component:
     def figure(path: str, *label: str) -> Component:
-        return html.Div([html.Dt(term(*label)), html.Dd(id=path, **data(text=f"facts.cycle.{path}"))])
+        value = html.Span(id=path, **data(text=f"facts.cycle.{path}"))
+        unit = html.Span(className="quiet", **data(text=f"facts.cycle.units.{path}"))
+        return html.Div([html.Dt(term(*label)), html.Dd([value, unit])])
 
     period = figure("period", "Period", "The time after which the whole network repeats itself.", "T")
     frequency = figure("omega", "Frequency", "How fast the phase advances: 2π divided by the period.", "ω")

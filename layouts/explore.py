@@ -134,12 +134,12 @@ def _pair() -> Component:
     links = "1:4 lets element 1 of one copy act on element 4 of the other. 2 means 2:2, and 1-3 means 1, 2, 3."
     back = "The links from copy 2 to copy 1, if they differ. Write none for a one-way link."
     weight = {"symbol": "ε", "hint": "Each link's weight. Left empty, it is weak enough for the reduction."}
-    through = {"fallback": "facts.outline.main"}
+    through = {"fallback": "facts.cycle.main"}
     fields = [
         controls.text("pair-links", "Links", "view.pair_links", default="1:1", hint=links, style="short"),
         controls.text("pair-back", "Back", "view.pair_back", placeholder="same", hint=back, style="short"),
         controls.select("pair-terms", "Coupling", "view.pair_terms", {t: t for t in TERMS}, default=TERMS[0]),
-        controls.select("pair-variable", "Through", "view.pair_variable", "facts.outline.variables", **through),
+        controls.select("pair-variable", "Through", "view.pair_variable", "facts.cycle.variables", **through),
         controls.number("pair-strength", "Strength", "view.pair_strength", placeholder="auto", style="short", **weight),
         _count("pair-starts", "Starts", 12, 1, MOST_STARTS, "How many starting phase differences."),
         _count("pair-periods", "Periods", None, 1, MAX_PERIODS, "The length of each run."),

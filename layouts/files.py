@@ -30,8 +30,8 @@ def _upload() -> Component:
         style="inline",
     )
     lead = (
-        "A study (TOML, JSON), an XPPAUT model (.ode), or the links alone as a matrix or an edge list "
-        "(CSV, TSV, text, xlsx, npy, npz, mat, GraphML, GML)."
+        "A study (TOML, JSON), a model (SBML, .omex, Antimony, or XPPAUT's .ode together with its table files), or the "
+        "links alone as a matrix or an edge list (CSV, TSV, text, xlsx, npy, npz, mat, GraphML, GML)."
     )
     return sheet("upload", "Open a file", lead, drop, box("", preview, when="temp.upload"), narrow=True)
 
@@ -41,7 +41,11 @@ def preview(name: str, found: Preview) -> list[Component]:
     use = {"action": "use-upload", "sends": "study temp.upload temp.reading"}
     if found.equations:
         source = html.Pre(found.equations, className="part scroll", tabIndex=0)
-        return [*content, source, box("row", button("Open this study", "primary push", **use))]
+        ways = [_as_network(any("--as-network" in note for note in found.notes))]
+        if found.sets:
+            sets = {name: name or "none" for name in (None, *found.sets)}
+            ways.insert(0, controls.select("named-set", "Named set", "temp.reading.set", sets))
+        return [*content, box("row bottom", *ways, button("Open this study", "primary push", **use)), source]
     rows = [[label, *map(number, row)] for label, row in zip(found.labels, found.corner, strict=True)]
     options = box(
         "row",
@@ -63,12 +67,20 @@ def preview(name: str, found: Preview) -> list[Component]:
     ]
 
 
+def _as_network(offered: bool) -> Component:
+    """The switch stays in view while it is on, so that it can be turned off again."""
+    path = "temp.reading.as_network"
+    return button("Read its arrays as a network", toggle=path, when=None if offered else path)
+
+
 def ambiguity(error: NetphaseError) -> list[Component]:
     """A button for each way to read a file that could mean several things."""
     option: str = error.details.get("option", "")
     choices: Sequence[object] = error.details.get("choices", ())
     ways = [button(str(choice), set={f"temp.reading.{option}": choice}) for choice in choices[:40]]
-    return [box("row", f"Read it with {option.replace('_', ' ')}:", *ways)] if ways else []
+    if not ways:
+        return [box("row", _as_network("--as-network" in error.message))]
+    return [box("row", f"Read it with {option.replace('_', ' ')}:", *ways)]
 
 
 def _download() -> Component:

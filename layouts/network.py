@@ -6,10 +6,10 @@ from dash.development.base_component import Component
 from layouts import controls
 from layouts.parts import aria, box, button, data, icon, opens, panel, sheet
 from netphase_core.formats.load import load
-from netphase_core.formats.networks.generators import GENERATORS
 from netphase_core.study.catalogue import PRESETS
 from netphase_core.study.library import MODELS
 from netphase_core.study.limits import MAX_ELEMENTS
+from netphase_core.study.topologies import TOPOLOGIES
 
 
 def network() -> Component:
@@ -96,7 +96,7 @@ def sheets() -> list[Component]:
         "generate",
         "Generate a network",
         "Undo brings the present network back.",
-        controls.buttons("generate-kind", "Shape", f"{form}.kind", GENERATORS, default=next(iter(GENERATORS))),
+        controls.buttons("generate-kind", "Shape", f"{form}.kind", TOPOLOGIES, default=next(iter(TOPOLOGIES))),
         controls.select("generate-model", "Made of", f"{form}.model", models, fallback="facts.outline.model"),
         box(
             "controls",

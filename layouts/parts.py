@@ -5,6 +5,8 @@ A path such as `study.forcing.power` names a value in the page's state, and a co
 """
 
 import json
+import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -126,7 +128,8 @@ def opens(key: str) -> dict[str, Any]:
 
 
 def notes(texts: Iterable[str]) -> list[Component]:
-    return [html.P(text, className="note") for text in texts]
+    """The page has no flags, so "--set t=150" reads "t=150" here."""
+    return [html.P(re.sub(r"--set (?=\S+=[-\d])", "", text), className="note") for text in texts]
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -136,6 +139,8 @@ def number(value: float | None, digits: int = 4) -> str:
 
 
 def exponent(value: complex) -> str:
+    if value.real == -math.inf:
+        return "−∞"
     imaginary = f" {'+' if value.imag > 0 else '−'} {number(abs(value.imag), 3)}i" if value.imag else ""
     return number(value.real) + imaginary
 

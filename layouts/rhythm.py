@@ -34,13 +34,13 @@ def elements_on_view(name: str) -> Component:
 
 
 def _content() -> list[Component]:
-    variables = "facts.outline.variables"
+    variables = "facts.cycle.variables"
     bar = box(
         "controls",
         headline(),
         elements_on_view("rhythm-elements"),
-        controls.select("variable", "Variable", "view.variable", variables, fallback="facts.outline.main"),
-        controls.select("against", "Against", "view.against", "facts.outline.against", when=f"{variables}.2"),
+        controls.select("variable", "Variable", "view.variable", variables, fallback="facts.cycle.main"),
+        controls.select("against", "Against", "view.against", "facts.cycle.against", when=f"{variables}.2"),
         button("Other rhythms", "push", **opens("search")),
     )
     spectrum = plot(

@@ -30,13 +30,13 @@ _LARGE = "facts.outline.large"
 
 
 def _content() -> list[Component]:
-    variables = {"several": True, "fallback": "facts.outline.main"}
+    variables = {"several": True, "fallback": "facts.cycle.main"}
     drawn_as = {"auto": "Automatic", "curves": "Curves", "heatmap": "Heat map"}
     mode = "A way in which the network can leave its cycle. Mode 1 is the slowest to fade."
     bar = box(
         "controls",
         elements_on_view("sensitivity-elements"),
-        controls.buttons("variables", "Variables", "view.variables", "facts.outline.variables", **variables),
+        controls.buttons("variables", "Variables", "view.variables", "facts.cycle.names", **variables),
         controls.select("drawn-as", "Drawn as", "view.drawn_as", drawn_as, default="auto"),
         controls.select("mode", "ISF of mode", "view.mode", "facts.modes", default=1, hint=mode, when="facts.modes"),
         controls.buttons("part", "ISF as", "view.part", {"parts": "Re, Im", "modulus": "Modulus"}, default="parts"),

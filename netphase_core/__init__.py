@@ -14,6 +14,7 @@ from netphase_core.study.document import from_document
 from netphase_core.study.schema import CustomInput, Forcing, Study
 
 if TYPE_CHECKING:
+    from netphase_core.analyses.trace import Trace, trace
     from netphase_core.control.design import METHODS, design
     from netphase_core.control.explore.basins import Basins, basins
     from netphase_core.control.explore.pair import Pair, pair
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 # These bring in numba, which reading or converting a study has no need of.
 _NUMERICS = {
+    "analyses.trace": ("Trace", "trace"),
     "control.design": ("METHODS", "design"),
     "control.explore.basins": ("Basins", "basins"),
     "control.explore.pair": ("Pair", "pair"),
@@ -57,6 +59,7 @@ __all__ = [
     "Study",
     "Sweep",
     "Tongue",
+    "Trace",
     "Waveform",
     "amplitude",
     "asymptotic_phase",
@@ -74,6 +77,7 @@ __all__ = [
     "simulate",
     "sweep",
     "tongue",
+    "trace",
 ]
 
 

@@ -2,7 +2,7 @@
  * A panel has one request in flight at most, so answers arrive in order, and a dragged slider asks only
  * as fast as the server answers. An idle page sends nothing. */
 ((np) => {
-  const NETWORK = ["study.format", "study.group", "study.coupling", "study.cycle"];
+  const NETWORK = ["study.format", "study.group", "study.coupling", "study.cycle", "study.time_unit", "study.sets"];
   const LOOK = ["local.theme", "local.present"];
   const panels = new Map();
 

@@ -3,19 +3,23 @@
 import os
 import re
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path, PureWindowsPath
 from typing import Unpack
 
 from netphase_core.errors import NetphaseError
 from netphase_core.expression.tokens import nearest
 from netphase_core.formats.build import network
+from netphase_core.formats.cells import with_cells
 from netphase_core.formats.decoding import decode
 from netphase_core.formats.disk import Beside, in_folder, named, read_path
 from netphase_core.formats.networks import binary_reader, read_coupling
 from netphase_core.formats.networks.result import CouplingFile, Options, checked_options
+from netphase_core.formats.sbml import read_model
 from netphase_core.study.catalogue import PRESETS, preset_path
-from netphase_core.study.document import from_document
+from netphase_core.study.fields import shown
 from netphase_core.study.limits import check_bytes
 from netphase_core.study.schema import Study
 from netphase_core.study.syntax import read_json, read_toml
@@ -61,13 +65,37 @@ def open_file(
         meant = None if path.suffix else nearest(name, PRESETS)
         advice = f"Did you mean '{meant}'?" if meant else f"The presets are {', '.join(PRESETS)}."
         raise NetphaseError("input", f"There is no file or preset named {name[:300]!r}. {advice}")
-    return read_file(read_path(path), path.name, as_network=as_network, beside=in_folder(path.parent), **options)
+    beside = in_folder(path.parent)
+    cells = cache(partial(_cell_beside, beside))
+    return read_file(read_path(path), path.name, as_network=as_network, beside=beside, cells=cells, **options)
+
+
+def _cell_beside(beside: Beside, name: str) -> Study:
+    if (data := beside(name)) is None:
+        raise NetphaseError("input", f"There is no file {shown(name)} in the study's own folder. Give its bare name.")
+    if not isinstance(found := read_file(data, name, beside=beside), Study):
+        raise NetphaseError("input", f"{shown(name)} holds links, not a model.")
+    return found
+
+
+def _no_cell(name: str) -> Study:
+    message = f"Only a study that is opened from its folder can name a model's file, here {shown(name)}."
+    raise NetphaseError("input", f"{message} Write the study out whole with 'netphase convert'.")
 
 
 def read_file(
-    data: bytes, filename: str, *, as_network: bool = False, beside: Beside | None = None, **options: Unpack[Options]
+    data: bytes,
+    filename: str,
+    *,
+    as_network: bool = False,
+    beside: Beside | None = None,
+    cells: Callable[[str], Study] = _no_cell,
+    **options: Unpack[Options],
 ) -> Study | CouplingFile:
-    """What the file holds, told from its content first and its name second. `beside` gives the files that it names."""
+    """What the file holds, told from its content first and its name second.
+
+    `beside` gives the table files that an .ode file names, and `cells` the models that a study's groups name.
+    """
     with named(filename):
         options = checked_options(options)
         check_bytes(len(data))
@@ -79,21 +107,13 @@ def read_file(
             text, notes = decode(data, options.get("encoding"))
             if not text.strip():
                 raise NetphaseError("input", "The file is empty.")
-            if (study := _read_study(text, suffix, as_network, beside)) is not None:
+            if (study := _read_study(text, suffix, as_network, beside, cells)) is not None:
                 study = replace(study, notes=(*notes, *study.notes))
         if study is None:
             return read_coupling(data, filename, options)
         if unused := [key for key, value in options.items() if key != "encoding" and value is not False]:
             raise NetphaseError("input", f"The option '{unused[0]}' is for coupling files, and this is a study.")
         return study
-
-
-def read_model(data, filename):  # SHIM
-    try:
-        from netphase_core.formats.sbml import read_model
-    except ImportError:
-        return None
-    return read_model(data, filename)
 
 
 def save(study: Study, path: str | os.PathLike[str]) -> None:
@@ -111,17 +131,17 @@ def save(study: Study, path: str | os.PathLike[str]) -> None:
         raise NetphaseError("input", f"Cannot write {file}: {error.strerror}.") from None
 
 
-def _read_study(text: str, suffix: str, as_network: bool, beside: Beside | None) -> Study | None:
+def _read_study(
+    text: str, suffix: str, as_network: bool, beside: Beside | None, cells: Callable[[str], Study]
+) -> Study | None:
     if suffix == ".ode":
         from netphase_core.formats.xpp import read_ode
 
-        if "beside" not in read_ode.__code__.co_varnames:  # SHIM
-            return read_ode(text)
         return read_ode(text, as_network=as_network, beside=beside)
     if re.match(r'\s*\{\s*["“}]', text) or (suffix == ".json" and not text.lstrip().startswith("[")):
-        return from_document(read_json(text))
+        return with_cells(read_json(text), cells)
     if suffix == ".toml" or re.search(r"^[ \t]*+\[\[?[ \t]*+group[ \t]*+\]", text, re.MULTILINE):
-        return from_document(read_toml(text))
+        return with_cells(read_toml(text), cells)
     return None
 
 

@@ -21,6 +21,7 @@ def with_links(study: Study, links: CouplingFile) -> Study:
         size=size,
         parameters={name: _resized(value, size) for name, value in first.parameters.items()},
         initial={name: _resized(value, size) for name, value in first.initial.items()},
+        noise={name: _resized(value, size) for name, value in first.noise.items()},
         labels=links.labels,
     )
     couplings = [_cut(coupling, first.name, size) for coupling in study.couplings]

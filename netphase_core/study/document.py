@@ -9,7 +9,7 @@ from netphase_core.study import fields, links
 from netphase_core.study.fields import fault
 from netphase_core.study.library.couplings import expand
 from netphase_core.study.library.models import model_of, with_model
-from netphase_core.study.limits import MAX_ELEMENTS, MAX_GROUPS, MAX_LABEL, MAX_TITLE, check_limit
+from netphase_core.study.limits import MAX_ELEMENTS, MAX_GROUPS, MAX_LABEL, MAX_TITLE, MAX_TOPOLOGY_LINKS, check_limit
 from netphase_core.study.resolve import check_forcing, resolve
 from netphase_core.study.schema import Coupling, Forcing, Group, Origin, PerElement, Study
 from netphase_core.study.settings import forcing_table, origin_table, read_forcing, read_origin
@@ -18,7 +18,8 @@ FORMAT = 1
 
 _STUDY_KEYS = ("format", "title", "group", "coupling", "cycle", "forcing", "time_unit", "sets")
 _GROUP_KEYS = ("name", "size", "equations", "model", "parameters", "initial", "angles", "labels", "noise", "names")
-_COUPLING_KEYS = ("source", "target", "terms", "model", "variable", "parameters", "scale", "matrix", "edges")
+_LINK_KEYS = ("matrix", "edges", "topology")
+_COUPLING_KEYS = ("source", "target", "terms", "model", "variable", "parameters", "scale", *_LINK_KEYS, "seed")
 
 
 def from_document(document: Mapping[str, Any]) -> Study:
@@ -31,7 +32,11 @@ def from_document(document: Mapping[str, Any]) -> Study:
     if not groups:
         raise fault("group", "A study needs at least one [[group]] with 'equations' or a 'model'.")
     check_limit(sum(group.size for group in groups), MAX_ELEMENTS, "elements")
-    couplings = [_read_coupling(table, k, groups) for k, table in enumerate(_tables(given, "coupling"), 1)]
+    couplings, made = [], 0
+    for k, table in enumerate(_tables(given, "coupling"), 1):
+        couplings.append(_read_coupling(table, k, groups))
+        made += len(couplings[-1].weights) if table.get("topology") else 0
+        check_limit(made, MAX_TOPOLOGY_LINKS, "links from topologies")
     study = Study(
         # A model that a synapse has added to is no longer the library's.
         tuple(group if model_of(group) else replace(group, model=None) for group in groups),
@@ -131,16 +136,14 @@ def _read_coupling(value: object, number: int, groups: list[Group]) -> Coupling:
         return fields.choice(given.get(role, groups[0].name), f"{place}.{role}", sizes, "group")
 
     source, target = end("source"), end("target")
-    if ("matrix" in given) == ("edges" in given):
-        raise fault(place, "Give either a 'matrix' or 'edges'" + (", not both." if "edges" in given else "."))
-    key, read = ("matrix", links.read_matrix) if "matrix" in given else ("edges", links.read_edges)
+    linked = _read_links(given, place, sizes[source], sizes[target], source == target)
     terms = fields.table(given.get("terms", {}), f"{place}.terms")
     parameters = fields.table(given.get("parameters", {}), f"{place}.parameters")
     coupling = Coupling(
         source,
         target,
         {name: fields.text(text, f"{place}.terms.{name[:MAX_NAME]}", MAX_CHARACTERS) for name, text in terms.items()},
-        *read(given[key], f"{place}.{key}", sizes[source], sizes[target]),
+        *linked,
         {name: fields.number(entry, f"{place}.parameters.{name[:MAX_NAME]}") for name, entry in parameters.items()},
         fields.number(given.get("scale", 1.0), f"{place}.scale"),
     )
@@ -151,6 +154,20 @@ def _read_coupling(value: object, number: int, groups: list[Group]) -> Coupling:
     if "terms" in given:
         raise fault(place, "Give either 'terms' or a library 'model', not both.")
     return expand(coupling, given["model"], given.get("variable"), groups, place)
+
+
+def _read_links(given: Mapping[str, Any], place: str, sources: int, targets: int, within: bool) -> links.Links:
+    keys = [key for key in _LINK_KEYS if key in given]
+    if len(keys) != 1:
+        raise fault(place, "Give either a 'matrix' or 'edges' or a 'topology'" + (", not both." if keys else "."))
+    at, value = f"{place}.{keys[0]}", given[keys[0]]
+    if keys != ["topology"]:
+        if "seed" in given:
+            raise fault(f"{place}.seed", "This goes with a 'topology'.")
+        return (links.read_matrix if keys == ["matrix"] else links.read_edges)(value, at, sources, targets)
+    if not within:
+        raise fault(at, "A topology links a group to itself. Between two groups, give a 'matrix' or 'edges'.")
+    return links.read_topology(value, fields.number(given.get("seed", 0), f"{place}.seed"), at, sources)
 
 
 def _group_table(group: Group) -> dict[str, Any]:

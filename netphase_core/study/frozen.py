@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from netphase_core.expression.text import to_text
+from netphase_core.expression.text import COMPARISON, level, to_text
 from netphase_core.expression.tree import Expression, Number, Symbol
 from netphase_core.study.levels import Schedule, schedule
 from netphase_core.study.moment import Moment, moments
@@ -48,58 +48,75 @@ def _time_notes(study: Study) -> Iterator[str]:
             f"Time is frozen, but a reset keeps the time in {_listed(stamps)}, so the time since that reset never "
             "grows. The model as written may behave quite differently: compare with 'netphase trace'."
         )
-    told = [_term(*term) for term in terms[:_MOST_STUDIED]]
-    changing = [f"Time is frozen: {text}" for changes, text in told if changes]
-    steady = [text for changes, text in told if not changes]
+    yield from _term_notes(terms)
+    waiting = list(filter(None, (_reset_note(*each) for each in resets[:_MOST_STUDIED])))
+    yield from waiting[:_MOST_TOLD]
+    if more := len(waiting[_MOST_TOLD:]) + len(resets[_MOST_STUDIED:]):
+        yield f"Time is frozen for {more} more {'resets' if more > 1 else 'reset'} too."
+
+
+def _term_notes(terms: list[tuple[Expression, str, list[Moment]]]) -> Iterator[str]:
+    changing, steady = [], []
+    for tree, place, starts in terms[:_MOST_STUDIED]:
+        # Of unlike elements, the first in which time matters is told.
+        if note := next(filter(None, (_changing(tree, place, moment) for moment in starts)), None):
+            changing.append(note)
+        else:
+            steady.append(f"{_equal(tree, starts[0])}{starts[0].whose}")
     yield from changing[:_MOST_TOLD]
     if steady:
-        yield f"Time is frozen: {_listed(steady, _MOST_TOLD)}, as at later times."
-    if (more := len(terms) - len(steady) - len(changing[:_MOST_TOLD])) > 0:
-        yield f"{more} more {'terms are' if more > 1 else 'term is'} frozen with time."
-    yield from (_reset(*each) for each in resets[:_MOST_TOLD])
-    if (more := len(resets) - _MOST_TOLD) > 0:
-        yield f"{more} more {'resets wait' if more > 1 else 'reset waits'} for a time that does not come."
+        time = terms[0][2][0].time
+        yield f"Time is frozen: {_listed(steady, _MOST_TOLD)} at t = {time:.12g}, as at later times."
+    if more := len(changing[_MOST_TOLD:]) + len(terms[_MOST_STUDIED:]):
+        yield f"Time is frozen in {more} more {'terms' if more > 1 else 'term'} too."
 
 
-def _term(tree: Expression, place: str, starts: list[Moment]) -> tuple[bool, str]:
-    """Whether time may change it, and its words. Of unlike elements, the first in which it changes is told."""
-    for moment in starts:
-        value, plan = moment.value(tree), _schedule(moment, tree)
-        others = [level for level in plan.levels if _number(level.value) != _number(value)]
-        if changes := bool(others) or plan.varies or not plan.is_whole:
-            break
-    else:
-        moment, value = starts[0], starts[0].value(tree)
-    now = f"at t = {_number(moment.time)}{moment.whose}"
+def _changing(tree: Expression, place: str, moment: Moment) -> str | None:
+    """The note on a term, unless it keeps its value at all times."""
     if tree == Symbol(TIME):
-        return True, f"t stays at {_number(moment.time)} in {place}."
-    name = _formula(tree)
-    amount = f"= {_number(value)}" if math.isfinite(value) else "is undefined"
-    text = f"{name} {amount} {now}" if isinstance(tree, Symbol) else f"{name} {amount} {now}, in {place}"
-    if not changes:
-        return False, text
-    ways = [f"{_number(level.value)} with --set t={level.time:.12g}" for level in others[:2]]
-    if ways:
-        return True, f"{text}. It is {', and '.join(ways)}."
-    return True, f"{text}. It varies when time runs." if plan.varies else f"{text}."
+        return f"Time is frozen: t stays at {moment.time:.12g} in {place}."
+    value, plan = moment.value(tree), _schedule(moment, tree)
+    others = [
+        each
+        for each in plan.levels
+        if _number(each.value) != _number(value) and not abs(each.value - value) <= each.slack
+    ]
+    where = "" if isinstance(tree, Symbol) else f", in {place}"
+    text = f"Time is frozen: {_equal(tree, moment)} at t = {moment.time:.12g}{moment.whose}{where}."
+    if ways := [f"{_number(each.value)} with --set t={each.time:.12g}" for each in others[:2]]:
+        return f"{text} It is {', and '.join(ways)}."
+    if plan.varies:
+        return f"{text} It varies when time runs."
+    return None if plan.is_whole else text
 
 
-def _reset(reset: Reset, moment: Moment) -> str:
+def _equal(tree: Expression, moment: Moment) -> str:
+    value = moment.value(tree)
+    name = to_text(tree) if level(tree) > COMPARISON else f"({to_text(tree)})"
+    name = name if isinstance(tree, Symbol) or len(name) <= _LONGEST_FORMULA else "a schedule"
+    return f"{name} = {_number(value)}" if math.isfinite(value) else f"{name} is undefined"
+
+
+def _reset_note(reset: Reset, moment: Moment) -> str | None:
+    """None if the reset would only set the values that are there already."""
     levels = _schedule(moment, reset.condition).levels
-    when = next((level.start for level in levels if level.value and level.start > 0), None)
+    due = next((each.start for each in levels if each.value and each.start > 0), None)
     changes, words = [], []
     for name, tree in reset.assignments:
-        value = math.nan if reads(tree, moment.moving) else moment.value(tree, when)
-        known = math.isfinite(value) and (when is not None or isinstance(moment.in_time(tree), Number))
-        changes.append(f"{name} = {_number(value) if known else _formula(tree)}")
-        if known and name not in moment.moving:
+        is_known = not reads(tree, moment.moving) and (due is not None or isinstance(moment.in_time(tree), Number))
+        value = moment.value(tree, due) if is_known else math.nan
+        if name in moment.moving or not math.isfinite(value):
+            changes.append(f"{name} = {_number(value) if math.isfinite(value) else _formula(tree)}")
+        elif value != moment.values[name]:
+            changes.append(f"{name} = {_number(value)} (from {_number(moment.values[name])})")
             words.append(f"{name}={value:.12g}")
+    if not changes:
+        return None
     fired = reset.initially and moment.value(reset.condition) != 0
-    fate = "fires only at the start" if fired else "never fires"
-    start = "It would set" if when is None else f"At t = {_number(when)} it would set"
+    which = f"'when {_formula(reset.condition)}'" if due is None else f"the reset due at t = {due:.12g}"
     advice = f" For that, use --set {' '.join(words)}." if 0 < len(words) <= 8 and not fired else ""
-    condition = _formula(reset.condition)
-    return f"Time is frozen, so 'when {condition}' {fate}. {start} {_listed(changes)}{moment.whose}.{advice}"
+    fate = "fires only at the start" if fired else "never fires"
+    return f"Time is frozen, so {which} {fate}. It would set {_listed(changes)}{moment.whose}.{advice}"
 
 
 def _schedule(moment: Moment, tree: Expression) -> Schedule:

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from itertools import islice
 
 from netphase_core.expression.evaluate import evaluate
-from netphase_core.expression.tree import Apply, Expression, Number
+from netphase_core.expression.tree import Apply, Expression, Number, walk
 from netphase_core.study.system import TIME
 
 _SHORTEST, _LONGEST = 1e-7, 1e10  # of the stretches that are looked for
-_MOST_STRETCHES = 10
-_ROUND_TIMES = [float(f"{digit}e{power}") for power in range(-2, 7) for digit in (1, 2, 3, 5, 7)]
-_UNEVEN = (0.013, 0.31, 0.53, 0.79, 0.987)  # fractions of a stretch that no period divides
+_ENOUGH = 10  # stretches, once there are two levels
+_WORK = 4000  # stretches times nodes, while there are not
+_COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+_STEPS = (*_COMPARISONS, "and", "or", "not", "heav", "sign", "floor", "ceil")
+_FLAT = 1e-3  # of the whole range
 _ZERO = Number(0.0)
 
 
@@ -21,6 +23,7 @@ class Level:
     start: float
     time: float  # a round one, well inside the stretch
     value: float
+    slack: float  # how far a value may be from it, and still be this level
 
 
 @dataclass(frozen=True)
@@ -36,20 +39,51 @@ def value_at(tree: Expression, time: float) -> float:
 
 def schedule(tree: Expression) -> Schedule:
     """Follows it from t = 0, switch by switch, so that a brief or late pulse is found too."""
-    levels: dict[float, Level] = {}
-    varies = False
-    stretches = list(islice(_stretches(tree), _MOST_STRETCHES))
-    for start, end in stretches:
-        time = _round_between(start, end)
-        inside = [start + f * (end - start) for f in _UNEVEN] if end < math.inf else [start + t for t in _ROUND_TIMES]
-        value = value_at(tree, time)
-        if any(value_at(tree, other) != value for other in (*inside, start + 1.013 * (time - start))):
-            varies = True
-        elif math.isfinite(value):
-            levels.setdefault(value, Level(start, time, value))
-    if varies and not levels:
-        return Schedule(_plateaus(tree), True, False)
-    return Schedule(tuple(levels.values()), varies, stretches[-1][1] == math.inf)
+    stretches: list[tuple[float, float]] = []
+    samples: list[list[float]] = []
+    most = max(_ENOUGH, min(6 * _ENOUGH, _WORK // sum(1 for _ in walk(tree))))
+    for stretch in islice(_stretches(tree), most):
+        stretches.append(stretch)
+        samples.append([value_at(tree, time) for time in _inside(*stretch)])
+        if len(stretches) % _ENOUGH == 0 and len(_levels(stretches, samples)) > 1:
+            break
+    varies = any(_flows(tree, _round_between(*stretch)) for stretch in stretches)
+    return Schedule(_levels(stretches, samples), varies, stretches[-1][1] == math.inf)
+
+
+def _levels(stretches: list[tuple[float, float]], samples: list[list[float]]) -> tuple[Level, ...]:
+    finite = [value for values in samples for value in values if math.isfinite(value)]
+    spread = max(finite, default=0.0) - min(finite, default=0.0)
+    levels: list[Level] = []
+    for (start, end), values in zip(stretches, samples, strict=True):
+        # A schedule with smooth edges, as with tanh, is only nearly flat.
+        is_flat = all(abs(value - values[0]) <= _FLAT * spread for value in values)
+        slack = (1e-12 if len(set(values)) == 1 else 2 * _FLAT) * spread
+        if is_flat and all(abs(level.value - values[0]) > max(slack, level.slack) for level in levels):
+            value = values[0] if abs(values[0]) > 1e-6 * spread or len(set(values)) == 1 else 0.0
+            levels.append(Level(start, _round_between(start, end), value, slack))
+    return tuple(levels)
+
+
+def _flows(tree: Expression, time: float) -> bool:
+    """Whether it may change between its switches. Samples alone could miss a brief bump."""
+    if not isinstance(tree, Apply):
+        return not isinstance(tree, Number)
+    if tree.operation in _STEPS:
+        return False
+    if tree.operation == "if":
+        return _flows(tree.arguments[1 if value_at(tree.arguments[0], time) else 2], time)
+    flows = [_flows(each, time) for each in tree.arguments]
+    held = [each for each, flowing in zip(tree.arguments, flows, strict=True) if not flowing]
+    return any(flows) and not (tree.operation == "*" and any(value_at(each, time) == 0 for each in held))
+
+
+def _inside(start: float, end: float) -> list[float]:
+    """A round time well inside a stretch, and others that no period divides."""
+    time = _round_between(start, end)
+    if end < math.inf:
+        return [time, *(start + fraction * (end - start) for fraction in (0.31, 0.53, 0.71))]
+    return [time, *(start + 3.7**power * (time - start) for power in range(1, 12))]
 
 
 def _stretches(tree: Expression) -> Iterator[tuple[float, float]]:
@@ -79,7 +113,7 @@ def _next_switch(tree: Expression, time: float) -> float:
 
 
 def _switches(tree: Expression, time: float) -> list[Expression]:
-    """Formulas that all stay constant until the tree next jumps or bends. What is switched off is not watched."""
+    """Formulas that stay constant until the tree's next edge, sharp or smooth. What is switched off is not watched."""
     if not isinstance(tree, Apply):
         return []
     operation, arguments = tree.operation, tree.arguments
@@ -88,9 +122,9 @@ def _switches(tree: Expression, time: float) -> list[Expression]:
     elif operation in ("*", "and") and (zeros := [each for each in arguments if value_at(each, time) == 0]):
         return min((_switches(each, time) for each in zeros), key=len)
     found = [switch for each in arguments for switch in _switches(each, time)]
-    if operation in ("<", "<=", ">", ">=", "==", "!=", "min", "max"):
+    if operation in (*_COMPARISONS, "min", "max"):
         found.append(Apply("<", arguments))
-    elif operation in ("heav", "sign", "abs"):
+    elif operation in ("heav", "sign", "abs", "tanh", "exp", "erf", "erfc", "atan"):
         found.append(Apply("<", (*arguments, _ZERO)))
     elif operation in ("floor", "ceil"):
         found.append(tree)
@@ -103,23 +137,3 @@ def _round_between(start: float, end: float) -> float:
     width = end - start if end < math.inf else max(start, 1.0)
     middle, digits = start + width / 2, -math.ceil(math.log10(width))
     return next(time for more in range(9) if abs((time := round(middle, digits + more)) - middle) <= width / 4) + 0.0
-
-
-def _plateaus(tree: Expression) -> tuple[Level, ...]:
-    """The levels of a schedule whose edges are smooth, as with tanh."""
-    values = {time: value_at(tree, time) for time in _ROUND_TIMES}
-    finite = [value for value in values.values() if math.isfinite(value)]
-    if not finite:
-        return ()
-    least, most = min(finite), max(finite)
-    levels = []
-    for value in (least, most):
-        flat = [
-            time
-            for time in _ROUND_TIMES
-            if all(abs(value_at(tree, f * time) - value) < 1e-5 * (most - least) for f in (1, 0.987, 1.013))
-        ]
-        if len(flat) < 2:
-            return ()
-        levels.append(Level(flat[0], flat[0], values[flat[0]]))
-    return tuple(sorted(levels, key=lambda level: level.time))

@@ -7,6 +7,7 @@ MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_ELEMENTS = 100_000
 MAX_VALUES = 5_000_000  # state variables and parameters, over all elements
 MAX_LINKS = 5_000_000
+MAX_TOPOLOGY_LINKS = 500_000  # that a study's few words may ask for; they are made again at each reading
 MAX_CELLS = 25_000_000  # of a table or a dense array in a file
 MAX_GROUPS = 1000  # and as many couplings
 MAX_GATES = 20  # library synapses of unlike kinetics from one group

@@ -1,4 +1,4 @@
-"""A coupling's links: in one canonical order, and as a document's `matrix` or `edges`."""
+"""A coupling's links: in one canonical order, and as a document's `matrix`, `edges` or `topology`."""
 
 from itertools import chain
 from typing import Any
@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from netphase_core.arrays import Floats, Ints
 from netphase_core.study import fields
 from netphase_core.study.fields import fault
-from netphase_core.study.limits import MAX_LINKS, check_limit
+from netphase_core.study.limits import MAX_LINKS, MAX_TOPOLOGY_LINKS, check_limit
 from netphase_core.study.schema import Coupling
+from netphase_core.study.topologies import TOPOLOGIES, linked
 
 Links = tuple[Ints, Ints, Floats]  # sources, targets, weights
 
@@ -57,6 +58,14 @@ def read_edges(value: object, place: str, sources: int, targets: int) -> Links:
             message = f"There is no {role} {ends[row]:g}: the group's elements are counted from 1 to {size}."
             raise fault(f"{place}, row {row + 1}", message)
     return canonical(edges[:, 0] - 1, edges[:, 1] - 1, edges[:, 2])
+
+
+def read_topology(value: object, seed: float, place: str, size: int) -> Links:
+    """Each link has the weight 1."""
+    kind = fields.choice(value, place, TOPOLOGIES, "topology")
+    with fields.located(place):
+        sources, targets = linked(kind, size, seed, MAX_TOPOLOGY_LINKS)
+    return canonical(sources, targets, np.ones(len(sources)))
 
 
 def links_table(coupling: Coupling, sources: int, targets: int, as_edges: bool) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from netphase_core.study.schema import Group
 from netphase_core.study.system import TIME, GroupEquations
 
 _MOST_ELEMENTS = 3
-_LARGEST = 400  # nodes of a formula that is still quick to follow through time
+_LARGEST = 300  # nodes of a formula that is still quick to follow through time
 
 
 @dataclass(frozen=True)

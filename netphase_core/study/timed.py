@@ -9,6 +9,7 @@ from netphase_core.study.system import TIME, GroupEquations, Reset, System
 
 _CHAINS = {"+": "+", "-": "+", "*": "*", "and": "and", "or": "or"}
 _MOST_JOINED = 20
+_ARITHMETIC = ("+", "-", "*", "/", "neg")
 _OTHER = Symbol("the source")  # stands for whatever a coupling term reads of its source
 
 
@@ -46,7 +47,40 @@ def timed_parts(system: System, index: int, constants: Sequence[Mapping[str, flo
         if assignments and reads(reset.condition, timed) and not reads(reset.condition, moving):
             resets.append(Reset(reset.condition, assignments, initially=reset.initially))
     held = {name for name, rate in zip(group.states, group.rates, strict=True) if rate == Number(0.0)}
-    return Timed(tuple(terms.items()), tuple(resets), tuple(dict.fromkeys(n for n in stamps if n in held)), moving)
+    return Timed(
+        _at_their_source(terms, group, timed, moving),
+        tuple(resets),
+        tuple(dict.fromkeys(n for n in stamps if n in held)),
+        moving,
+    )
+
+
+def _at_their_source(
+    terms: Mapping[Expression, str], group: GroupEquations, timed: frozenset[str], moving: frozenset[str]
+) -> tuple[tuple[Expression, str], ...]:
+    """A clamped voltage is told once, in place of every rate constant that follows from it."""
+    known: dict[str, list[Expression]] = {TIME: []}
+
+    def line(tree: Expression) -> list[Expression]:
+        """The formulas through which all its time passes, outermost first. Mere arithmetic on t is no schedule."""
+        if not isinstance(tree, Apply):
+            return known[tree.name] if isinstance(tree, Symbol) else []
+        first, *others = [line(argument) for argument in tree.arguments if reads(argument, timed)]
+        shared = [each for each in first if all(each in other for other in others)]
+        return [tree, *shared] if first or any(others) or tree.operation not in _ARITHMETIC else []
+
+    for name, formula in group.helpers:
+        if name in timed and name not in moving:
+            known[name] = [Symbol(name), *line(formula)[-_MOST_JOINED:]]
+    families: dict[Expression, list[list[Expression]]] = {}
+    for term in terms:
+        found = line(term) or [term]
+        families.setdefault(found[-1], []).append(found)
+    told: list[Expression] = []
+    for lines in families.values():
+        source = next(each for each in lines[0] if all(each in other for other in lines))
+        told += [source] if source in terms or len(lines) > 2 else [each[0] for each in lines]
+    return tuple((tree, terms.get(tree, "several rates")) for tree in told)
 
 
 def reads(tree: Expression, names: frozenset[str]) -> bool:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, TypeVar
 
 import netphase_core as npc
 from netphase_core import NetphaseError, Study
+from netphase_core.study.labels import authors_name, with_unit
 from netphase_core.study.settings import forcing_table
 from netphase_service.cli import inputs, options, terminal
 from netphase_service.cli.failure import describe
@@ -76,10 +78,20 @@ def design(reduction: Reduction, study: Study, names: Sequence[str]) -> tuple[di
     return each(names, one)
 
 
+def study_json(study: Study) -> terminal.Json:
+    names = {name: authors_name(study, name) for name, _ in summary.names(study)[1:]}
+    return {"title": study.title, "time_unit": study.time_unit, "names": names}
+
+
+def exponents_json(exponents: Iterable[complex]) -> list[list[float] | None]:
+    """A multiplier of 0 has no exponent."""
+    return [None if value.real == -math.inf else [float(value.real), float(value.imag)] for value in exponents]
+
+
 def rhythm_json(study: Study, reduction: Reduction) -> terminal.Json:
     """What every answer says about the reduction that it rests on."""
     return {
-        "title": study.title,
+        **study_json(study),
         "period": reduction.period,
         "omega": reduction.omega,
         "checks": [asdict(check) for check in reduction.checks],
@@ -114,7 +126,7 @@ def methods_text(
 ) -> str:
     bad = [check.name for check in reduction.checks if not check.passed]
     verdict = f"FAILED: {', '.join(bad)} (see 'netphase reduce')" if bad else f"all {len(reduction.checks)} passed"
-    facts = [["period", summary.number(reduction.period, 8)], ["checks", verdict], *settings]
+    facts = [[with_unit(study, "period"), summary.number(reduction.period, 8)], ["checks", verdict], *settings]
     return terminal.paragraphs(
         study.title,
         terminal.table(facts, header=False),

@@ -57,13 +57,13 @@ def running(title: str, arguments: argparse.Namespace) -> Iterator[dict[str, Any
         yield {"progress": progress, "map_points": map_points}
 
 
-def write(arguments: argparse.Namespace, name: str, result: Any, table: Callable[[Any], Table], *more: object) -> None:
+def write(arguments: argparse.Namespace, name: str, result: Any, table: Callable[[Any], Table], **more: object) -> None:
     """Each file of --out. `name` is that of the figure, which is given `more` too."""
     for path in arguments.out:
         if path.suffix.lower() == ".html":
             from netphase_core import figures  # brings in plotly
 
-            page = getattr(figures, name)(result, *more).to_html(config=figures.CONFIG, default_height="94vh")
+            page = getattr(figures, name)(result, **more).to_html(config=figures.CONFIG, default_height="94vh")
             saving.write(path, page.encode())
         else:
             saving.write(path, files.encode(table(result), path.suffix.lower()[1:]))

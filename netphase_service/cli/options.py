@@ -9,7 +9,7 @@ from dataclasses import fields, replace
 from netphase_core import Forcing, NetphaseError, Study
 from netphase_core.expression.numbers import read_number
 from netphase_core.formats.build import network
-from netphase_core.formats.load import open_file
+from netphase_core.formats.load import CouplingFile, open_file
 from netphase_core.study.limits import MAX_ELEMENTS
 from netphase_core.study.resolve import check_forcing
 from netphase_core.study.settings import forcing_table, read_forcing
@@ -46,6 +46,13 @@ def number(text: str) -> float:
         raise argparse.ArgumentTypeError(error.message) from None
 
 
+def term(text: str) -> tuple[str, str]:
+    key, equals, term = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f'expected a name and its term, such as "v=v_j - v_i", not {text!r}')
+    return key.strip(), term
+
+
 def add_study(parser: argparse.ArgumentParser, metavar: str = "STUDY") -> None:
     parser.add_argument("study", metavar=metavar, help="a preset's name, or a study, SBML, .ode or coupling file")
     text = "parameters, initial values and t, as I=10 or I_3=10 (element 3's); a bare word chooses a named set"
@@ -63,8 +70,13 @@ def add_study(parser: argparse.ArgumentParser, metavar: str = "STUDY") -> None:
     add("--nodes", type=whole(1, MAX_ELEMENTS), metavar="N", help="how many, where the last ones have no links")
 
 
-def open_study(arguments: argparse.Namespace, model: str | None = None) -> Study:
-    """The study that the arguments name. What a reader had to assume goes to standard error."""
+def open_study(arguments: argparse.Namespace) -> Study:
+    found = open_content(arguments)
+    return with_values(found if isinstance(found, Study) else network(found), arguments.set)
+
+
+def open_content(arguments: argparse.Namespace) -> Study | CouplingFile:
+    """What the file that the arguments name holds. What a reader had to assume goes to standard error."""
     given = {option: getattr(arguments, flag[2:].replace("-", "_")) for option, flag in _FILE_FLAGS.items()}
     try:
         chosen = {option: value for option, value in given.items() if value is not None}
@@ -79,11 +91,7 @@ def open_study(arguments: argparse.Namespace, model: str | None = None) -> Study
         raise NetphaseError(error.kind, message, details=error.details) from None
     if found.notes:
         terminal.warn(terminal.notes(found.notes))
-    if isinstance(found, Study):
-        if model:
-            raise NetphaseError("input", f"--model is for coupling files: {arguments.study} has its own equations.")
-        return with_values(found, arguments.set)
-    return with_values(network(found, model=model), arguments.set)
+    return found
 
 
 def _spelt(flag: str, choice: object) -> str:

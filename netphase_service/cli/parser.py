@@ -10,6 +10,7 @@ from typing import NoReturn
 COMMANDS = {
     "serve": "serve the dashboard and open it (the default)",
     "reduce": "find the rhythm, its Floquet exponents, PSF and ISF",
+    "trace": "run the model as it is written, and give its time course",
     "design": "design the periodic inputs that lock the rhythm",
     "lock": "run the full network under the designed inputs",
     "rank": "rank the elements to drive",

@@ -1,6 +1,7 @@
 """The equation editor's draft: a study's groups and couplings as the text in its boxes.
 
-Each part remembers in `was` which part of the study it came from, whose labels or links it keeps.
+Each part remembers in `was` which part of the study it came from, whose labels or links it keeps. A group has
+`main`, its usual variable, once a library model has taken its place.
 """
 
 import re
@@ -20,6 +21,7 @@ from netphase_core.study.limits import MAX_ELEMENTS, MAX_GROUPS
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Group, PerElement, Study
 from netphase_service.page import typed
+from netphase_service.page.carried import carried
 from netphase_service.page.request import Json, Values
 
 LONGEST = 5_000_000  # characters in one box
@@ -118,16 +120,14 @@ def _was(part: Values, count: int) -> int | None:
 
 
 def _group(part: Values, place: str, study: Study) -> Json:
-    was, size, states = _was(part, len(study.groups)), part.whole("size", 1, MAX_ELEMENTS), states_in(part)
+    was, size = _was(part, len(study.groups)), part.whole("size", 1, MAX_ELEMENTS)
     old = Group("", 0, "") if was is None else study.groups[was]
-    initial = _numbers(part, "initial", place, old.size, size)
     return {
         "name": part.text("name"),
         "size": size,
         "equations": part.text("equations", longest=LONGEST) + "\n",
         "parameters": _numbers(part, "parameters", place, old.size, size),
-        # What is left over from variables that are gone is no mistake.
-        "initial": {name: value for name, value in initial.items() if name in states or name not in old.initial},
+        "initial": _numbers(part, "initial", place, old.size, size),
         "angles": part.text("angles", longest=2000).replace(",", " ").split(),
         "labels": old.labels if old.size == size else (),
     }
@@ -157,14 +157,25 @@ def study_of(draft: Values, study: Study) -> Study:
     parts = draft.tables("couplings")[: MAX_GROUPS + 1]
     couplings = [_coupling(part, f"coupling[{k}]", study, groups) for k, part in enumerate(parts, 1)]
     document = {"group": groups, "coupling": couplings}
-    new = from_document(document)
+    sources = [None if "main" in part else _was(part, len(study.groups)) for part in draft.tables("groups")]
+    new = _without_leftovers(document, study, draft.tables("groups"))
     if not set(resolve(study).groups[0].states) <= set(resolve(new).groups[0].states):
-        return new  # another model: the old title, power and origin would mislead
+        return carried(new, study, sources)  # another model: the old title, power and origin would mislead
     for key in ("cycle", "forcing"):
         with suppress(NetphaseError):
             trial = {**document, key: to_document(study).get(key, {})}
             new, document = from_document(trial), trial
-    return replace(new, title=study.title)
+    return replace(carried(new, study, sources), title=study.title)
+
+
+def _without_leftovers(document: Json, study: Study, parts: list[Values]) -> Study:
+    """Reads the document, and drops from it the initial values of variables that are gone, which are no mistake."""
+    bare = from_document({**document, "group": [{**group, "initial": {}} for group in document["group"]]})
+    for group, parsed, part in zip(document["group"], resolve(bare).groups, parts, strict=True):
+        if (was := _was(part, len(study.groups))) is not None:
+            gone = study.groups[was].initial.keys() - parsed.states
+            group["initial"] = {name: value for name, value in group["initial"].items() if name not in gone}
+    return from_document(document)
 
 
 def in_editor_words(draft: Values, error: NetphaseError) -> tuple[NetphaseError, str]:

@@ -138,7 +138,7 @@ def _with_members(group: Group, members: Sequence[int]) -> Group:
 
     labels = tuple(group.labels[k] for k in members) if group.labels else ()
     changed = replace(group, parameters=picked(group.parameters), initial=picked(group.initial))
-    return replace(changed, size=len(members), labels=labels)
+    return replace(changed, size=len(members), labels=labels, noise=picked(group.noise))
 
 
 def _renumbered(study: Study, new: Callable[[int], int]) -> Study:

@@ -50,7 +50,11 @@ def _names(study: Study, index: int) -> list[str]:
 
 
 def _elements(study: Study, index: int) -> Grid:
-    group, states = study.groups[index], resolve(study).groups[index].states
+    group = study.groups[index]
+    # A parameter that a reset assigns starts from its one column, which a second would override.
+    states = [
+        name for name in resolve(study).groups[index].states if name in group.initial or name not in group.parameters
+    ]
     columns = [*group.parameters.values(), *(group.initial.get(name, 0.0) for name in states)]
 
     def study_with(values: Floats) -> Study:

@@ -1,5 +1,6 @@
 """What the page needs to know about a study before anything is computed."""
 
+from collections.abc import Iterable
 from itertools import accumulate
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from netphase_core import METHODS
 from netphase_core.control.design import ALL_METHODS
 from netphase_core.formats.networks.result import counted
+from netphase_core.study.labels import authors_name
 from netphase_core.study.library import MODELS
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Study
@@ -50,6 +52,11 @@ def model_to_generate(study: Study) -> str:
     return key if study.groups[0].equations.strip() == MODELS[key].equations.strip() else "open"
 
 
+def labelled(study: Study, names: Iterable[str]) -> list[list[str]]:
+    """Choices for a control, each with its authors' name where there is one."""
+    return [[name, f"{name} ({theirs[:40]})" if (theirs := authors_name(study, name)) else name] for name in names]
+
+
 def outline(study: Study) -> Json:
     starts = firsts(study)
     size = starts[-1] - 1
@@ -64,11 +71,10 @@ def outline(study: Study) -> Json:
     # Shuffled, so that of many equal weights an even sample is drawn.
     mixed = np.random.default_rng(0).permutation(len(links))
     drawn = links[np.sort(mixed[np.argsort(-np.abs(links[mixed, 3]), kind="stable")[:_MOST_LINKS]])]
-    variables = dict.fromkeys(name for group in resolve(study).groups for name in group.states)
     parameters = dict.fromkeys(name for group in study.groups for name in group.parameters)
     main = list(dict.fromkeys(main_variables(study)))
     caption = f"colour: {', '.join(main[:3])}"
-    labelled = any(group.labels for group in study.groups)
+    has_labels = any(group.labels for group in study.groups)
     return {
         "size": size,
         "large": is_large(study),
@@ -78,13 +84,10 @@ def outline(study: Study) -> Json:
             {"name": group.name, "size": group.size, "first": start, "parameters": list(group.parameters)}
             for group, start in zip(study.groups, starts, strict=False)
         ],
-        "labels": [label for g in study.groups for label in g.labels or [""] * g.size] if labelled else None,
+        "labels": [label for g in study.groups for label in g.labels or [""] * g.size] if has_labels else None,
         "links": [[int(k), int(source), int(target), weight] for k, source, target, weight in drawn.tolist()],
         "positions": positions(size, links[:, 1:3].astype(np.int64) - 1).round(3).tolist(),
-        "variables": [[name, name] for name in variables],
-        "against": [[None, "automatic"], *([name, name] for name in variables)],
-        "main": main[0],
-        "parameters": [[name, name] for name in sorted(parameters, key=lambda name: name not in _CURRENTS)],
+        "parameters": labelled(study, sorted(parameters, key=lambda name: name not in _CURRENTS)),
         "model": model_to_generate(study),
         "coupled": bool(study.couplings),
         "tables": _tables(study),

@@ -1,5 +1,6 @@
 """What an uploaded file holds: a look at it, and the study that it makes."""
 
+import base64
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -7,9 +8,12 @@ import numpy as np
 from netphase_core.formats.build import network
 from netphase_core.formats.networks.result import CouplingFile, counted
 from netphase_core.formats.relink import with_links
+from netphase_core.study import fields
 from netphase_core.study.library import MODELS
+from netphase_core.study.limits import MAX_FILE_BYTES
+from netphase_core.study.parameter import numbered_groups, values_in
 from netphase_core.study.schema import Study
-from netphase_service.page.request import Request
+from netphase_service.page.request import Request, Values
 
 Found = Study | CouplingFile
 _CORNER = 8  # rows and columns shown
@@ -22,15 +26,28 @@ class Preview:
     equations: str = ""
     labels: list[str] = field(default_factory=list)
     corner: list[list[float]] = field(default_factory=list)
+    sets: tuple[str, ...] = ()
+
+
+def content(upload: Values) -> bytes:
+    try:
+        return base64.b64decode(upload.text("content", longest=2 * MAX_FILE_BYTES), validate=True)
+    except ValueError:
+        raise fields.fault("upload", "The file did not arrive whole. Choose it again.") from None
+
+
+def with_time_shown(study: Study) -> Study:
+    """Only a parameter that has a value in the study has a slider and a box, and `t` need not have one."""
+    groups = [replace(g, parameters=values_in(g, parsed, "parameter")) for g, parsed, _ in numbered_groups(study)]
+    return replace(study, groups=tuple(groups))
 
 
 def preview(found: Found) -> Preview:
     if isinstance(found, Study):
         size, links = sum(group.size for group in found.groups), sum(len(c.weights) for c in found.couplings)
         summary = f"{found.title or 'A study'}: {counted(size, 'element')}, {counted(links, 'link')}."
-        return Preview(
-            summary, found.notes, equations="\n\n".join(group.equations.strip() for group in found.groups)[:1500]
-        )
+        equations = "\n\n".join(group.equations.strip() for group in found.groups)[:1500]
+        return Preview(summary, found.notes, equations, sets=tuple(found.sets))
     shown = min(found.size, _CORNER)
     inside = (found.sources < shown) & (found.targets < shown)
     corner = np.zeros((shown, shown))

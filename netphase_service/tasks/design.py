@@ -9,10 +9,8 @@ from netphase_core.control.defaults import settled
 from netphase_core.errors import NetphaseError
 from netphase_core.figures.design import plain_gamma, plain_waveforms
 from netphase_core.progress import part
-from netphase_core.study.resolve import resolve
 from netphase_core.study.settings import forcing_table
 from netphase_service.exports import summary, tables
-from netphase_service.page.edits import locate
 from netphase_service.page.outline import chosen_methods
 from netphase_service.page.plots import BLANK, Plot, shown
 from netphase_service.page.request import Json, Request
@@ -52,7 +50,9 @@ def design(payload: Json, context: Context) -> Json:
     made, style = designs(request, context), request.style
     waveforms = made.waveforms
     plots = {
-        "waveforms-plot": Plot(lambda: plain_waveforms(waveforms, style), lambda: tables.waveforms(waveforms)),
+        "waveforms-plot": Plot(
+            lambda: plain_waveforms(waveforms, style, request.study), lambda: tables.waveforms(waveforms)
+        ),
         "gamma-plot": Plot(lambda: plain_gamma(waveforms, style), lambda: tables.gamma(waveforms)),
     }
     notes = [note for note in summary.notes(made.reduction, *waveforms) if note not in made.reduction.notes]
@@ -87,8 +87,9 @@ def _facts(reduction: Reduction) -> Json:
     used = settled(reduction, study.forcing)
     # Without the user's own values, so that no slider's range moves as it is dragged.
     usual: Any = settled(reduction, replace(study.forcing, power=None, detuning=0.0, penalty_weight=None))
-    equations = resolve(study).groups
-    states = dict.fromkeys(name for k in used.elements for name in equations[locate(study, k)[0]].states)
+    driven = set(used.elements)
+    columns = zip(reduction.variables, reduction.elements, strict=True)
+    states = dict.fromkeys(name.rpartition("_")[0] for name, element in columns if element in driven)
     reach = float(f"{reduction.omega / 5:.1g}")
     return {
         "forcing": forcing_table(used),

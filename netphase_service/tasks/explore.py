@@ -12,11 +12,9 @@ from netphase_core.control.explore.tongue import even_detunings, even_powers
 from netphase_core.progress import saying
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_PERIODS
 from netphase_core.study.parameter import Parameter, find_parameter, parameters, usual_range
-from netphase_core.study.resolve import resolve
-from netphase_service.page.outline import main_variables
 from netphase_service.page.request import Json, Request, Values
 from netphase_service.task import Context
-from netphase_service.tasks.rhythm import reduced
+from netphase_service.tasks.rhythm import main_variable, names, reduced
 
 # Below the library's limits: a shared server, and no more than a screen can show.
 MOST_STARTS, MOST_SIDE, MOST_POINTS = 128, 61, 201
@@ -93,13 +91,13 @@ def sweep(payload: Json, context: Context) -> npc.Sweep:
 def pair(payload: Json, context: Context) -> npc.Pair:
     request = Request(payload)
     view, back = request.view, request.view.text("pair_back", longest=2000).strip()
-    names = [name for group in resolve(request.study).groups for name in group.states]
+    reduction = reduced(request.study, context)
     return npc.pair(
-        reduced(request.study, context),
+        reduction,
         read_links(view.text("pair_links", "1:1", 2000)),
         back=read_links(back) if back else None,
         terms=view.choice("pair_terms", TERMS, TERMS[0]),
-        variable=(view.among("pair_variable", names) or main_variables(request.study))[0],
+        variable=next(iter(view.among("pair_variable", names(reduction))), main_variable(reduction)),
         strength=_optional(view, "pair_strength"),
         starts=view.whole("pair_starts", 1, MOST_STARTS, 12),
         periods=view.whole("pair_periods", 1, MAX_PERIODS) if "pair_periods" in view else None,

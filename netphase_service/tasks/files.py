@@ -1,24 +1,25 @@
 """Reading uploads, generating networks, and writing the downloads that need computing."""
 
-import base64
-import binascii
 from dataclasses import replace
 
 from netphase_core.control.design import ALL_METHODS
+from netphase_core.formats.disk import same_name
 from netphase_core.formats.load import read_file
-from netphase_core.formats.networks.generators import GENERATORS, generate
+from netphase_core.formats.networks.generators import generate
 from netphase_core.formats.networks.result import checked_options, counted
 from netphase_core.formats.relink import with_links
-from netphase_core.study import fields
+from netphase_core.study.frozen import frozen_notes
 from netphase_core.study.library import MODELS
-from netphase_core.study.limits import MAX_ELEMENTS, MAX_FILE_BYTES
+from netphase_core.study.limits import MAX_ELEMENTS
 from netphase_core.study.schema import Study
+from netphase_core.study.topologies import TOPOLOGIES
+from netphase_core.study.values import with_values
 from netphase_service.exports import tables
 from netphase_service.exports.report import report as write_report
 from netphase_service.page.outline import model_to_generate
 from netphase_service.page.plots import saved
 from netphase_service.page.request import Json, Request
-from netphase_service.page.uploads import of_library_cells
+from netphase_service.page.uploads import content, of_library_cells, with_time_shown
 from netphase_service.task import Context
 from netphase_service.tasks.design import designs
 from netphase_service.tasks.lock import run_all
@@ -27,22 +28,29 @@ from netphase_service.tasks.lock import run_all
 def read(payload: Json, context: Context) -> object:
     """The study or the coupling in an uploaded file."""
     temp = Request(payload).temp
-    upload = temp.table("upload")
-    try:
-        data = base64.b64decode(upload.text("content", longest=2 * MAX_FILE_BYTES), validate=True)
-    except (binascii.Error, ValueError):
-        raise fields.fault("upload", "The file did not arrive whole. Choose it again.") from None
-    return read_file(data, upload.text("name", longest=1000), **checked_options(temp.table("reading").given))
+    upload, reading = temp.table("upload"), temp.table("reading")
+    others = {each.text("name", longest=1000): each for each in upload.tables("beside")}
+
+    def beside(name: str) -> bytes | None:
+        return None if (found := same_name(name, others)) is None else content(others[found])
+
+    options = checked_options({key: value for key, value in reading.given.items() if key not in ("as_network", "set")})
+    name, as_network = upload.text("name", longest=1000), reading.raw("as_network") is True
+    found = read_file(content(upload), name, as_network=as_network, beside=beside, **options)
+    if not isinstance(found, Study):
+        return found
+    study = with_time_shown(with_values(found, reading.among("set", list(found.sets))))
+    return replace(study, notes=(*study.notes, *frozen_notes(study)))
 
 
 def generated(payload: Json, context: Context) -> Study:
     request = Request(payload)
     form = request.local.table("generate")
-    kind, size = form.choice("kind", GENERATORS), form.whole("size", 1, MAX_ELEMENTS)
+    kind, size = form.choice("kind", TOPOLOGIES), form.whole("size", 1, MAX_ELEMENTS)
     links = generate(kind, size, form.number("strength"), form.whole("seed", 0, 2**32 - 1))
     model = form.choice("model", ["open", *MODELS], model_to_generate(request.study))
     study = with_links(request.study, links) if model == "open" else of_library_cells(links, model)
-    return replace(study, title=f"{GENERATORS[kind]}, {counted(size, 'element')}")
+    return replace(study, title=f"{TOPOLOGIES[kind]}, {counted(size, 'element')}")
 
 
 def signal(payload: Json, context: Context) -> Json:

@@ -1,7 +1,5 @@
 """The Design step's best elements, locked state and uploaded input."""
 
-import base64
-import binascii
 from dataclasses import asdict
 
 import netphase_core as npc
@@ -10,13 +8,13 @@ from netphase_core.control.design import ALL_METHODS
 from netphase_core.errors import NetphaseError
 from netphase_core.formats.samples import read_input
 from netphase_core.progress import part
-from netphase_core.study import fields
 from netphase_core.study.custom import custom_table
-from netphase_core.study.limits import MAX_ELEMENTS, MAX_FILE_BYTES
+from netphase_core.study.limits import MAX_ELEMENTS
 from netphase_service.exports.inputs import locked_table, ranking_table
 from netphase_service.page.outline import chosen_methods
 from netphase_service.page.plots import BLANK, Plot, shown
 from netphase_service.page.request import Json, Request
+from netphase_service.page.uploads import content
 from netphase_service.task import Context
 from netphase_service.tasks.design import designs, settings
 from netphase_service.tasks.rhythm import reduced
@@ -64,9 +62,5 @@ def locked(payload: Json, context: Context) -> Json:
 
 def samples(payload: Json, context: Context) -> Json:
     upload = Request(payload).args
-    try:
-        data = base64.b64decode(upload.text("content", longest=2 * MAX_FILE_BYTES), validate=True)
-    except (binascii.Error, ValueError):
-        raise fields.fault("upload", "The file did not arrive whole. Choose it again.") from None
-    custom, notes = read_input(data, upload.text("name", longest=1000))
+    custom, notes = read_input(content(upload), upload.text("name", longest=1000))
     return {"custom": custom_table(custom), "say": " ".join([f"Read {len(custom.samples or ()):,} samples.", *notes])}

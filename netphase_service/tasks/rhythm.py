@@ -13,7 +13,7 @@ from netphase_core.study.document import to_document
 from netphase_core.study.edit import with_initial
 from netphase_core.study.schema import Study
 from netphase_service.exports import tables
-from netphase_service.page.outline import firsts, is_large, main_variables
+from netphase_service.page.outline import firsts, is_large, labelled, main_variables
 from netphase_service.page.plots import Plot, shown
 from netphase_service.page.request import Json, Request
 from netphase_service.task import Context
@@ -24,8 +24,22 @@ def reduced(study: Study, context: Context) -> Reduction:
     return context.reduction(study, modes=0 if is_large(study) else 1)
 
 
-def names(reduction: Reduction) -> list[str]:
-    return list(dict.fromkeys(variable.rpartition("_")[0] for variable in reduction.variables))
+def names(reduction: Reduction, element: int | None = None) -> list[str]:
+    columns = zip(reduction.variables, reduction.elements, strict=True)
+    return list(dict.fromkeys(name.rpartition("_")[0] for name, owner in columns if element in (None, owner)))
+
+
+def moving_variables(reduction: Reduction) -> list[str | None]:
+    """Each group's main variable, or another if the reduction left that out; None if it left out all."""
+    study, chosen = reduction.study, list[str | None]()
+    for first, main in zip(firsts(study), main_variables(study), strict=False):
+        own = names(reduction, first)
+        chosen.append(main if main in own else next(iter(own), None))
+    return chosen
+
+
+def main_variable(reduction: Reduction) -> str:
+    return next(filter(None, moving_variables(reduction)))
 
 
 def elements_on_view(request: Request) -> list[int] | None:
@@ -42,6 +56,9 @@ def cycle(payload: Json, context: Context) -> Json:
         "notes": reduction.notes,
         "jump": _jump(request, reduction, context),
         "size": firsts(request.study)[-1] - 1,
+        "time_unit": request.study.time_unit,
+        "variables": labelled(request.study, names(reduction)),
+        "main": main_variable(reduction),
         "frames": _frames(reduction),
         "initial": _initial(request.study, reduction.orbit_at(0.0)),
     }
@@ -72,9 +89,9 @@ def _frames(reduction: Reduction) -> str:
     theta = np.linspace(0, 2 * np.pi, 180 if starts[-1] <= 200 else 48, endpoint=False)
     column = {variable: k for k, variable in enumerate(reduction.variables)}
     levels = []
-    for group, first, name in zip(study.groups, starts, main_variables(study), strict=False):
-        columns = [column[f"{name}_{element}"] for element in range(first, first + group.size)]
-        values = evaluate(reduction.orbit_at, theta, columns, len(column))
+    for group, first, name in zip(study.groups, starts, moving_variables(reduction), strict=False):
+        columns = [column.get(f"{name}_{element}", -1) for element in range(first, first + group.size)]
+        values = np.where(np.array(columns) < 0, 0.0, evaluate(reduction.orbit_at, theta, columns, len(column)))
         values = -np.cos(values) if name in group.angles else values
         levels.append((values - values.min()) / (np.ptp(values) or 1))
     return base64.b64encode((255 * np.hstack(levels)).round().astype(np.uint8).tobytes()).decode()
@@ -84,7 +101,7 @@ def rhythm(payload: Json, context: Context) -> Json:
     request = Request(payload)
     reduction, style = reduced(request.study, context), request.style
     elements = elements_on_view(request)
-    main = next(iter(request.view.among("variable", names(reduction))), main_variables(request.study)[0])
+    main = next(iter(request.view.among("variable", names(reduction))), main_variable(reduction))
     other = next(iter(request.view.among("against", names(reduction))), None)
     size = firsts(request.study)[-1] - 1
     # Of a large network the map shows all, so the traces show a few.

@@ -10,11 +10,11 @@ from netphase_core.figures.sampling import evaluate
 from netphase_core.reduction.kick import kick
 from netphase_service.exports import tables
 from netphase_service.page.edits import locate
-from netphase_service.page.outline import firsts, main_variables
+from netphase_service.page.outline import firsts, labelled, main_variables
 from netphase_service.page.plots import Plot, shown
 from netphase_service.page.request import Json, Request
 from netphase_service.task import Context
-from netphase_service.tasks.rhythm import elements_on_view, names, reduced
+from netphase_service.tasks.rhythm import elements_on_view, main_variable, names, reduced
 
 _KICKS_A_ROUND = 16
 _MOST_MODES = 200  # listed
@@ -23,7 +23,7 @@ _MOST_MODES = 200  # listed
 def _selection(request: Request, reduction: Reduction) -> dict[str, Any]:
     return {
         "elements": elements_on_view(request),
-        "variables": request.view.among("variables", names(reduction)) or main_variables(request.study)[:1],
+        "variables": request.view.among("variables", names(reduction)) or [main_variable(reduction)],
         "view": request.view.choice("drawn_as", ("auto", "curves", "heatmap"), "auto"),
         "style": request.style,
     }
@@ -64,9 +64,10 @@ def kicks(payload: Json, context: Context) -> Json:
     request = Request(payload)
     study, view = request.study, request.view
     reduction = reduced(study, context)
-    element = next(iter(view.among("kick_element", range(1, firsts(study)[-1]))), 1)
-    own = [v.rpartition("_")[0] for v, e in zip(reduction.variables, reduction.elements, strict=True) if e == element]
-    variable = next(iter(view.among("kick_variable", own)), main_variables(study)[locate(study, element)[0]])
+    elements = list(dict.fromkeys(map(int, reduction.elements)))
+    element = next(iter(view.among("kick_element", elements)), elements[0])
+    own, main = names(reduction, element), main_variables(study)[locate(study, element)[0]]
+    variable = next(iter(view.among("kick_variable", own)), main if main in own else own[0])
     column = reduction.index(element, variable)
     orbit = evaluate(reduction.orbit_at, np.linspace(0, 2 * np.pi, 257), [column], len(reduction.variables))
     reach = float(f"{np.ptp(orbit) / 2 or 1:.1g}")
@@ -85,7 +86,7 @@ def kicks(payload: Json, context: Context) -> Json:
         lambda: figures.kicks(reduction, column, made, style=request.style),
         lambda: tables.kicks(reduction, column, made),
     )
-    facts = {"size": size, "range": [-reach, reach], "variable": variable, "variables": [[name, name] for name in own]}
+    facts = {"size": size, "range": [-reach, reach], "variable": variable, "variables": labelled(study, own)}
     facts["phase"] = theta
     predicted = float(reduction.psf_at(theta)[column]) * size
     return shown(request, {"kick-plot": plot}, facts=facts, measured=made[-1][2], predicted=predicted)

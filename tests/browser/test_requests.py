@@ -8,9 +8,10 @@ import pytest
 
 import callbacks.wiring
 import netphase_core as npc
-from netphase_core.formats.networks.generators import GENERATORS, generate
+from netphase_core.formats.networks.generators import generate
 from netphase_core.study.catalogue import PRESETS
 from netphase_core.study.document import to_document
+from netphase_core.study.topologies import TOPOLOGIES
 from netphase_service.page import drafts, edits, grids, typed
 from netphase_service.page.outline import outline
 from netphase_service.page.request import Values
@@ -100,7 +101,7 @@ def test_a_link_is_added_to_an_edge_list_cell_by_cell():
     assert [0, 70, 1, -0.5] in outline(study)["links"]
 
 
-@pytest.mark.parametrize("kind", GENERATORS)
+@pytest.mark.parametrize("kind", TOPOLOGIES)
 @pytest.mark.parametrize("size", [4, 49, 200])
 def test_no_two_elements_are_drawn_in_one_place(kind, size):
     places = np.array(outline(npc.network(generate(kind, size)))["positions"])

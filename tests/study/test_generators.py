@@ -8,15 +8,16 @@ from scipy.sparse import coo_array, csgraph
 
 from netphase_core.errors import NetphaseError
 from netphase_core.formats.load import load
-from netphase_core.formats.networks.generators import GENERATORS, generate
+from netphase_core.formats.networks.generators import generate
 from netphase_core.formats.relink import with_links
 from netphase_core.study.document import from_document, to_document
 from netphase_core.study.edit import with_initial
+from netphase_core.study.topologies import TOPOLOGIES
 
 CASES = Path(__file__).parents[1] / "cases"
 
 
-@pytest.mark.parametrize("kind", GENERATORS)
+@pytest.mark.parametrize("kind", TOPOLOGIES)
 def test_networks_are_connected_and_symmetric_at_every_size(kind):
     for size in (1, 2, 3, 10, 300 if kind == "all-to-all" else 10_000):
         links = generate(kind, size, -0.3, seed=4)

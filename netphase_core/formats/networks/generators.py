@@ -1,66 +1,16 @@
-"""Standard networks. Links go both ways, and the cost grows with their number."""
-
-import math
-import random
+"""Standard networks, in the form that a coupling file takes."""
 
 import numpy as np
 
-from netphase_core.arrays import Ints
 from netphase_core.formats.networks.result import CouplingFile, coupling_file
 from netphase_core.study import fields
-from netphase_core.study.limits import MAX_ELEMENTS, MAX_LINKS, check_limit
-
-GENERATORS = {
-    "ring": "Ring",
-    "chain": "Chain",
-    "star": "Star",
-    "grid": "Grid",
-    "all-to-all": "All to all",
-    "random": "Random",
-    "small-world": "Small world",
-    "scale-free": "Scale-free",
-}
-
-_REWIRED = 0.2
+from netphase_core.study.limits import MAX_ELEMENTS
+from netphase_core.study.topologies import TOPOLOGIES, linked
 
 
 def generate(kind: str, size: int, strength: float = 0.1, seed: int = 0) -> CouplingFile:
     """A connected network whose links all have the weight `strength`."""
-    kind = fields.choice(kind, "kind", GENERATORS, "network")
+    kind = fields.choice(kind, "kind", TOPOLOGIES, "network")
     size, strength = fields.whole(size, "size", MAX_ELEMENTS), fields.number(strength, "strength")
-    pairs = np.sort(_pairs(kind, size, random.Random(fields.number(seed, "seed"))), axis=1)
-    first, second = np.divmod(np.unique(pairs[pairs[:, 0] != pairs[:, 1]] @ [size, 1]), size)
-    return coupling_file(size, np.r_[first, second], np.r_[second, first], np.full(2 * len(first), strength), "edges")
-
-
-def _pairs(kind: str, size: int, chance: random.Random) -> Ints:
-    def below(limit: int) -> int:
-        return int(chance.random() * limit)  # random() alone is promised to repeat in every Python version
-
-    nodes = range(size)
-    if kind == "all-to-all":
-        check_limit(size * (size - 1), MAX_LINKS, "links")
-        return np.column_stack(np.triu_indices(size, 1))
-    if kind in ("ring", "small-world"):
-        pairs = [(k, (k + 1) % size) for k in nodes]
-        if kind == "small-world":  # only second neighbours are rewired, so the ring holds it together
-            pairs += [(k, below(size) if chance.random() < _REWIRED else (k + 2) % size) for k in nodes]
-    elif kind == "chain":
-        pairs = [(k - 1, k) for k in nodes[1:]]
-    elif kind == "star":
-        pairs = [(0, k) for k in nodes[1:]]
-    elif kind == "grid":
-        width = math.ceil(math.sqrt(size))
-        pairs = [(k - 1, k) for k in nodes if k % width] + [(k - width, k) for k in nodes[width:]]
-    elif kind == "random":  # a random tree, then random pairs: about 8 neighbours each in a large network
-        order = sorted(nodes, key=lambda _: chance.random())
-        pairs = [(order[below(k)], order[k]) for k in nodes[1:]]
-        pairs += [(below(size), below(size)) for _ in range(min(3 * size, size * size // 8))]
-    else:  # preferential attachment: an end of a random link is a node drawn by its degree
-        pairs = [(0, 1)] if size > 1 else []
-        for k in nodes[2:]:
-            chosen: set[int] = set()
-            while len(chosen) < 2:
-                chosen.add(pairs[below(len(pairs))][below(2)])
-            pairs += [(other, k) for other in sorted(chosen)]
-    return np.array(pairs, dtype=np.int64).reshape(-1, 2)
+    sources, targets = linked(kind, size, fields.number(seed, "seed"))
+    return coupling_file(size, sources, targets, np.full(len(sources), strength), "edges")

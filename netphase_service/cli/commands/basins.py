@@ -25,7 +25,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
         return about | exploring.input_json(waveform) | exploring.runs_json(result)
     return terminal.paragraphs(
         reduction.study.title,
-        terminal.table([["method", waveform.method], *summary.forcing(waveform)[:4]], header=False),
+        terminal.table([["method", waveform.method], *summary.forcing(waveform, reduction.study)[:4]], header=False),
         terminal.table(maps.ends(result)),
         maps.agreement(result),
         terminal.notes(exploring.notes(reduction, waveform, result)),

@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
             arguments.signal, tables.signal(waveforms[0], samples, arguments.rate, arguments.repeat or 1)
         )
     if not arguments.json:
-        settings, rows = summary.forcing(waveforms[0]), summary.designs(waveforms)
+        settings, rows = summary.forcing(waveforms[0], study), summary.designs(waveforms, study)
         more = locked_rows(states) if states else None
         return computing.methods_text(study, reduction, settings, rows, waveforms, notes, more)
     answers = {name: _json(waveform, samples) for name, waveform in designs.items()}

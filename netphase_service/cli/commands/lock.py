@@ -32,8 +32,9 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
     saving.write_results(arguments.out, lambda: tables.runs(runs), study, reduction, waveforms, runs, notes)
     if not arguments.json:
         used = waveforms[0].forcing
-        settings = [*summary.forcing(waveforms[0]), ["run", f"{used.periods} periods from {used.start:.5g} rad"]]
-        return computing.methods_text(study, reduction, settings, summary.runs(runs), [*waveforms, *runs], notes)
+        settings = [*summary.forcing(waveforms[0], study), ["run", f"{used.periods} periods from {used.start:.5g} rad"]]
+        rows = summary.runs(runs, study)
+        return computing.methods_text(study, reduction, settings, rows, [*waveforms, *runs], notes)
     answers = {name: _json(designs[name], result) for name, result in results.items()}
     return computing.rhythm_json(study, reduction) | computing.methods_json(names, answers, failures, waveforms[0])
 

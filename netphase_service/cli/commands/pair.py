@@ -15,18 +15,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--back", nargs="+", metavar="A:B", help="from copy 2 to copy 1: the same unless given, or 'none'")
     add("--coupling", default="diffusive", choices=("diffusive", "linear", "sigmoidal"), help="default: diffusive")
     add("--variable", metavar="NAME", help="that the coupling acts on (default: the driven one)")
-    add("--term", action="append", type=_term, metavar="KEY=TEXT", help='in place of those two, as "v=v_j - v_i"')
+    add(
+        "--term", action="append", type=options.term, metavar="KEY=TEXT", help='in place of those two, as "v=v_j - v_i"'
+    )
     add("--strength", type=options.number, metavar="EPSILON", help="each link's weight (default: a weak one)")
     add("--starts", type=options.whole(1, 1024), default=12, metavar="N", help="how many runs (default: 12)")
     add("--periods", type=options.whole(1, MAX_PERIODS), metavar="N", help="of each run (default: enough to settle)")
     exploring.add_output(parser)
-
-
-def _term(text: str) -> tuple[str, str]:
-    key, equals, term = text.partition("=")
-    if not equals:
-        raise argparse.ArgumentTypeError(f'expected a name and its term, such as "v=v_j - v_i", not {text!r}')
-    return key.strip(), term
 
 
 def run(arguments: argparse.Namespace) -> terminal.Output:

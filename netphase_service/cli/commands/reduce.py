@@ -6,6 +6,7 @@ import numpy as np
 
 from netphase_core import NetphaseError, Reduction
 from netphase_core.arrays import Floats, Numbers
+from netphase_core.study.labels import described
 from netphase_service.cli import computing, options, saving, terminal
 from netphase_service.exports import summary, tables
 
@@ -40,7 +41,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
     notes = [*reduction.notes, *notes]
     if not arguments.json:
         return terminal.paragraphs(study.title, *_tables(reduction, arguments.modes), terminal.notes(notes))
-    pairs = np.column_stack([reduction.exponents.real, reduction.exponents.imag])
+    pairs = computing.exponents_json(reduction.exponents)
     return {
         **computing.rhythm_json(study, reduction),
         "notes": notes,
@@ -86,6 +87,9 @@ def _variables(reduction: Reduction) -> str:
         lows, highs = zip(*((values.min(axis=0), values.max(axis=0)) for values in map(curve, chunks)), strict=True)
         ends += [np.min(lows, axis=0), np.max(highs, axis=0)]
     shown = np.sort(np.argsort(-np.maximum(-ends[2], ends[3]), kind="stable")[:_MOST_LISTED])
-    rows = [[reduction.variables[k], *(summary.number(end[k], 3) for end in ends)] for k in shown]
+    rows = [
+        [described(reduction.study, reduction.variables[k]), *(summary.number(end[k], 3) for end in ends)]
+        for k in shown
+    ]
     rest = f"\n(the {len(shown)} of {count:,} with the largest PSF)" if len(shown) < count else ""
     return terminal.table([["variable", "least", "greatest", "least PSF", "greatest PSF"], *rows]) + rest

@@ -3,11 +3,10 @@
 import argparse
 from dataclasses import asdict
 
-import numpy as np
-
 import netphase_core as npc
 from netphase_core.study import fields
-from netphase_service.cli import exploring, options, terminal
+from netphase_core.study.labels import with_unit
+from netphase_service.cli import computing, exploring, options, terminal
 from netphase_service.exports import maps, summary
 
 
@@ -30,15 +29,20 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
         fields.choice(arguments.variable, "--variable", build_model(study).variables, "variable")
     with exploring.running("sweep", arguments) as how:
         result = npc.sweep(study, arguments.parameter, arguments.start, arguments.stop, points=arguments.points, **how)
-    exploring.write(arguments, "sweep", result, maps.sweep, arguments.variable)
+    exploring.write(arguments, "sweep", result, maps.sweep, variable=arguments.variable, study=study)
     if arguments.json:
         keys = ("parameter", "bounds", "origin", "values", "periods", "variables", "theta", "psf", "states", "notes")
         endings = [asdict(end) | {"multiplier": [end.multiplier.real, end.multiplier.imag]} for end in result.endings]
-        exponents = np.stack([result.exponents.real, result.exponents.imag], axis=-1)
-        return {"title": study.title, "exponents": exponents, "endings": endings} | {
-            k: getattr(result, k) for k in keys
-        }
-    rows = [[result.parameter, "period", *(f"exponent {k + 1}" for k in range(min(result.exponents.shape[1], 3)))]]
+        exponents = list(map(computing.exponents_json, result.exponents))
+        found = {"exponents": exponents, "endings": endings} | {key: getattr(result, key) for key in keys}
+        return computing.study_json(study) | found
+    rows = [
+        [
+            result.parameter,
+            with_unit(study, "period"),
+            *(f"exponent {k + 1}" for k in range(min(result.exponents.shape[1], 3))),
+        ]
+    ]
     for value, period, exponents in zip(result.values, result.periods, result.exponents, strict=True):
         rows.append([summary.number(value, 7), summary.number(period, 8), *map(_exponent, exponents[:3])])
     ends = terminal.notes([ending.message for ending in result.endings], "End")

@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
         about = exploring.about(reduction, waveform, result) | exploring.input_json(waveform)
         return about | {key: getattr(result, key) for key in keys} | found
     across = " to ".join(summary.number(end, 4) for end in result.detunings[[0, -1]])
-    facts = [["method", waveform.method], ["driven", summary.listed(waveform.variables)]]
+    facts = [["method", waveform.method], summary.forcing(waveform, reduction.study)[0]]
     return terminal.paragraphs(
         reduction.study.title,
         terminal.table([*facts, ["ratio", "{}:{}".format(*result.ratio)], ["detunings", across]], header=False),
