@@ -20,10 +20,9 @@ def cycle(request: Request) -> Reply:
         found = work.result(request, "cycle", {key: request.raw(key) for key in ("study", "temp") if key in request})
     except NetphaseError as error:
         return _refused(request, error)
-    facts = {key: found[key] for key in ("size", "frames", "initial", "variables", "main")}
+    facts = {key: found[key] for key in ("size", "frames", "initial", "variables", "buttons", "main")}
     if unit := found["time_unit"]:
         facts["units"] = {"period": f" {unit}", "omega": f" per {unit}"}
-    facts["names"] = [[name, name] for name, _ in found["variables"]]
     facts["against"] = [[None, "automatic"], *found["variables"]]
     facts |= {"period": number(found["period"], 8), "omega": number(found["omega"], 6)}
     return Reply(

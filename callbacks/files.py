@@ -1,6 +1,7 @@
 """Uploads and downloads."""
 
 import re
+from collections.abc import Sequence
 
 from callbacks.network import CLOSE_SHEET
 from callbacks.wiring import callback
@@ -12,7 +13,7 @@ from netphase_service.exports.script import script
 from netphase_service.page import uploads, work
 from netphase_service.page.outline import chosen_methods
 from netphase_service.page.reply import Reply
-from netphase_service.page.request import Request
+from netphase_service.page.request import Json, Request
 
 
 def _read(request: Request) -> uploads.Found:
@@ -25,8 +26,19 @@ def upload(request: Request) -> Reply:
     try:
         found = uploads.preview(_read(request))
     except NetphaseError as error:
-        return Reply(error=error, children={"preview": layout.ambiguity(error)})
-    return Reply(children={"preview": layout.preview(request.temp.table("upload").text("name", longest=1000), found)})
+        return Reply(
+            error=error, children={"preview": layout.ambiguity(error)}, set=_ways(request, (), [error.message])
+        )
+    content = layout.preview(request.temp.table("upload").text("name", longest=1000), found)
+    return Reply(children={"preview": content}, set=_ways(request, found.sets, found.notes))
+
+
+def _ways(request: Request, sets: Sequence[str], said: Sequence[str]) -> Json:
+    """The ways to read the file that are on offer. One that was chosen stays, so that it can be taken back."""
+    reading = request.temp.table("reading")
+    chosen = [reading.text("set")] if "set" in reading else []
+    arrays = reading.raw("as_network") is True or any("--as-network" in text for text in said)
+    return {"facts.upload": {"sets": [[None, "none"], *([name, name] for name in sets or chosen)], "arrays": arrays}}
 
 
 @callback("use-upload")

@@ -33,7 +33,12 @@ def _upload() -> Component:
         "A study (TOML, JSON), a model (SBML, .omex, Antimony, or XPPAUT's .ode together with its table files), or the "
         "links alone as a matrix or an edge list (CSV, TSV, text, xlsx, npy, npz, mat, GraphML, GML)."
     )
-    return sheet("upload", "Open a file", lead, drop, box("", preview, when="temp.upload"), narrow=True)
+    ways = box(
+        "controls",
+        controls.select("named-set", "Named set", "temp.reading.set", "facts.upload.sets", when="facts.upload.sets.1"),
+        button("Read its arrays as a network", toggle="temp.reading.as_network", when="facts.upload.arrays"),
+    )
+    return sheet("upload", "Open a file", lead, drop, box("stack", ways, preview, when="temp.upload"), narrow=True)
 
 
 def preview(name: str, found: Preview) -> list[Component]:
@@ -41,11 +46,7 @@ def preview(name: str, found: Preview) -> list[Component]:
     use = {"action": "use-upload", "sends": "study temp.upload temp.reading"}
     if found.equations:
         source = html.Pre(found.equations, className="part scroll", tabIndex=0)
-        ways = [_as_network(any("--as-network" in note for note in found.notes))]
-        if found.sets:
-            sets = {name: name or "none" for name in (None, *found.sets)}
-            ways.insert(0, controls.select("named-set", "Named set", "temp.reading.set", sets))
-        return [*content, box("row bottom", *ways, button("Open this study", "primary push", **use)), source]
+        return [*content, box("row", button("Open this study", "primary push", **use)), source]
     rows = [[label, *map(number, row)] for label, row in zip(found.labels, found.corner, strict=True)]
     options = box(
         "row",
@@ -67,20 +68,12 @@ def preview(name: str, found: Preview) -> list[Component]:
     ]
 
 
-def _as_network(offered: bool) -> Component:
-    """The switch stays in view while it is on, so that it can be turned off again."""
-    path = "temp.reading.as_network"
-    return button("Read its arrays as a network", toggle=path, when=None if offered else path)
-
-
 def ambiguity(error: NetphaseError) -> list[Component]:
     """A button for each way to read a file that could mean several things."""
     option: str = error.details.get("option", "")
     choices: Sequence[object] = error.details.get("choices", ())
     ways = [button(str(choice), set={f"temp.reading.{option}": choice}) for choice in choices[:40]]
-    if not ways:
-        return [box("row", _as_network("--as-network" in error.message))]
-    return [box("row", f"Read it with {option.replace('_', ' ')}:", *ways)]
+    return [box("row", f"Read it with {option.replace('_', ' ')}:", *ways)] if ways else []
 
 
 def _download() -> Component:

@@ -36,7 +36,7 @@ def _content() -> list[Component]:
     bar = box(
         "controls",
         elements_on_view("sensitivity-elements"),
-        controls.buttons("variables", "Variables", "view.variables", "facts.cycle.names", **variables),
+        controls.buttons("variables", "Variables", "view.variables", "facts.cycle.buttons", **variables),
         controls.select("drawn-as", "Drawn as", "view.drawn_as", drawn_as, default="auto"),
         controls.select("mode", "ISF of mode", "view.mode", "facts.modes", default=1, hint=mode, when="facts.modes"),
         controls.buttons("part", "ISF as", "view.part", {"parts": "Re, Im", "modulus": "Modulus"}, default="parts"),

@@ -1,6 +1,6 @@
 """What the page needs to know about a study before anything is computed."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import accumulate
 
 import numpy as np
@@ -17,6 +17,7 @@ from netphase_service.page.request import Json, Request
 
 _LARGE = 200  # state variables; past this the page computes an ISF only when asked to
 _MOST_LINKS = 1200  # drawn; the strongest are kept
+_LONGEST_BUTTON = 20  # characters
 _CURRENTS = ("I", "i", "I_app", "Iapp", "iapp", "I_ext", "Iext", "I0")
 
 
@@ -55,6 +56,13 @@ def model_to_generate(study: Study) -> str:
 def labelled(study: Study, names: Iterable[str]) -> list[list[str]]:
     """Choices for a control, each with its authors' name where there is one."""
     return [[name, f"{name} ({theirs[:40]})" if (theirs := authors_name(study, name)) else name] for name in names]
+
+
+def briefly_labelled(study: Study, names: Collection[str]) -> list[list[str]]:
+    """Choices for buttons, which have room for one name: the authors', if those are short and all differ."""
+    labels = [authors_name(study, name) or name for name in names]
+    fit = len(set(labels)) == len(labels) and all(len(label) <= _LONGEST_BUTTON for label in labels)
+    return [[name, label if fit else name] for name, label in zip(names, labels, strict=True)]
 
 
 def outline(study: Study) -> Json:

@@ -11,7 +11,7 @@ from netphase_core.figures.design import plain_gamma, plain_waveforms
 from netphase_core.progress import part
 from netphase_core.study.settings import forcing_table
 from netphase_service.exports import summary, tables
-from netphase_service.page.outline import chosen_methods
+from netphase_service.page.outline import briefly_labelled, chosen_methods
 from netphase_service.page.plots import BLANK, Plot, shown
 from netphase_service.page.request import Json, Request
 from netphase_service.task import Context
@@ -93,7 +93,7 @@ def _facts(reduction: Reduction) -> Json:
     reach = float(f"{reduction.omega / 5:.1g}")
     return {
         "forcing": forcing_table(used),
-        "variables": [[name, name] for name in states],
+        "variables": briefly_labelled(study, states),
         "power": _decades(usual.power, 2, 4),
         "weight": _decades(usual.penalty_weight or 1.0, 3, 3),
         "detuning": [-reach, reach],

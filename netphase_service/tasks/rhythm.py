@@ -13,7 +13,7 @@ from netphase_core.study.document import to_document
 from netphase_core.study.edit import with_initial
 from netphase_core.study.schema import Study
 from netphase_service.exports import tables
-from netphase_service.page.outline import firsts, is_large, labelled, main_variables
+from netphase_service.page.outline import briefly_labelled, firsts, is_large, labelled, main_variables
 from netphase_service.page.plots import Plot, shown
 from netphase_service.page.request import Json, Request
 from netphase_service.task import Context
@@ -58,6 +58,7 @@ def cycle(payload: Json, context: Context) -> Json:
         "size": firsts(request.study)[-1] - 1,
         "time_unit": request.study.time_unit,
         "variables": labelled(request.study, names(reduction)),
+        "buttons": briefly_labelled(request.study, names(reduction)),
         "main": main_variable(reduction),
         "frames": _frames(reduction),
         "initial": _initial(request.study, reduction.orbit_at(0.0)),
