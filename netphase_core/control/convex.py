@@ -111,6 +111,10 @@ class Cubics:
         theta, weights = gauss(merge([self.breaks, curve.breaks]))
         return np.asarray(self._basis(theta).T @ (curve(theta) * (self.unit * weights)[:, None])).ravel()
 
+    def products(self, curve: Curve, phases: Floats) -> Floats:
+        """A row for each phi, which gives [curve(phi + psi) . p(psi)]."""
+        return np.array([self.product(curve.delayed(-phase)) for phase in phases])
+
     def constraints(self) -> list[Constraint]:
         goal, every = self.goal, sparse.eye_array(self.size)
         found = []
@@ -121,6 +125,10 @@ class Cubics:
         if goal.zero_mean:
             found.append(Constraint("equal", self._each_channel(self._mean[None]), 0.0))
         return found
+
+    def tighten(self, unknowns: Floats, spare: float = 0.0) -> bool:
+        """Whether the constraints had to be added to, which control points never need."""
+        return False
 
     def curve(self, unknowns: Floats) -> Curve:
         """The solver meets the limits to its tolerance; this meets them to rounding."""

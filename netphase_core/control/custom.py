@@ -6,9 +6,11 @@ from math import tau
 import numpy as np
 
 from netphase_core.arrays import Floats
+from netphase_core.control.bandwidth import cut
 from netphase_core.control.defaults import mean_square
-from netphase_core.control.gamma import correlate, fixed_points, locking_range
-from netphase_core.control.optimum import Goal, Shape, centred, phase_optimum, stability_of
+from netphase_core.control.gamma import correlate, fixed_points, locking_range, stability_of
+from netphase_core.control.optimum import Goal, Shape, centred, phase_optimum
+from netphase_core.control.steps import jumps
 from netphase_core.control.waveform import peak_of
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve
@@ -26,6 +28,15 @@ def own_input(goal: Goal, custom: CustomInput) -> Shape:
         notes.append("The input's mean was taken away from it.")
     if not mean_square(centred(curve)) > 1e-24 * size:
         raise fault("forcing.custom", "The input is constant, so it cannot hold a phase.")
+    if goal.harmonics is not None:
+        whole, curve = mean_square(curve), cut(curve, goal.harmonics)
+        if not mean_square(centred(curve)) > 1e-14 * size:
+            raise NetphaseError(
+                "infeasible",
+                f"The custom input has no harmonic from 1 to {goal.harmonics}. Allow more, or use fewer pulses.",
+            )
+        share = mean_square(curve) / whole
+        notes.append(f"The input was cut to harmonics 0 to {goal.harmonics}, which hold {share:.1%} of its power.")
     factor = min(float(np.sqrt(goal.power / mean_square(curve))), (goal.peak or np.inf) / peak_of(curve))
     if custom.samples is not None and abs(factor - 1) > 1e-5:
         notes.append(f"The samples were multiplied by {factor:.6g}. As given, their power is {size:.6g}.")
@@ -43,8 +54,9 @@ def own_input(goal: Goal, custom: CustomInput) -> Shape:
         notes.append(f"This input cannot lock at the detuning {goal.detuning:g}, only from {low:.4g} to {high:.4g}.")
         return Shape(curve, notes=tuple(notes), locks=False)
     best = min(stable, key=lambda point: point.slope)
-    optimum = stability_of(goal.z, phase_optimum(replace(goal, power=mean_square(curve))).curve)
-    notes.append(f"It has {-best.slope / optimum:.1%} of the stability of the optimum of its power, {optimum:.5g}.")
+    if not len(jumps(goal.z)[0]):  # else there is no optimum to compare it with
+        optimum = stability_of(goal.z, phase_optimum(replace(goal, power=mean_square(curve))).curve)
+        notes.append(f"It has {-best.slope / optimum:.1%} of the stability of the optimum of its power, {optimum:.5g}.")
     return Shape(curve.delayed(best.phase), notes=tuple(notes))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netphase_core.arrays import Floats, Ints
+from netphase_core.control.bandwidth import bandwidth, cut
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, gauss
 from netphase_core.reduction.cycle import DENSE_UP_TO
@@ -61,6 +62,7 @@ def settings(reduction: Reduction, forcing: Forcing, columns: Ints) -> Settings:
     power, start = forcing.power, forcing.start
     if power is None or start is None:
         z = driven_psf(reduction, columns)
+        z = cut(z, bandwidth(z, forcing.harmonics))
         size, slope = mean_square(z) + 1e-100, mean_square(z.derivative()) + 1e-100
         if power is None:
             # A sharp PSF's pull is no stronger at a distance than nearby, so it needs more to begin with.
@@ -75,10 +77,12 @@ def settings(reduction: Reduction, forcing: Forcing, columns: Ints) -> Settings:
 def settled(reduction: Reduction, forcing: Forcing, columns: Ints | None = None) -> Forcing:
     """The forcing with its open fields filled in. The penalty weight stays open if there is no ISF at hand."""
     columns = driven_columns(reduction, forcing) if columns is None else columns
+    z = driven_psf(reduction, columns)
+    forcing = replace(forcing, harmonics=bandwidth(z, forcing.harmonics))
     chosen, weight = settings(reduction, forcing, columns), forcing.penalty_weight
     if weight is None and (mode := mode_at_hand(reduction)):
         # The penalty then weighs about as much as the power does.
-        nu = 0.5 * np.sqrt(mean_square(driven_psf(reduction, columns).derivative()) / chosen.power)
+        nu = 0.5 * np.sqrt(mean_square(cut(z, forcing.harmonics).derivative()) / chosen.power)
         weight = _round(nu / (mean_square(driven_isf(mode, columns)) + 1e-100))
     names = tuple(dict.fromkeys(reduction.variables[column].rpartition("_")[0] for column in columns))
     named = replace(forcing, variables=forcing.variables or names)

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from netphase_core.arrays import Ints
+from netphase_core.control.bandwidth import limit_of
 from netphase_core.control.custom import own_input
 from netphase_core.control.defaults import driven_columns, mean_square, settings, settled
+from netphase_core.control.gamma import stability_of
 from netphase_core.control.locked import calibrated
-from netphase_core.control.optimum import Goal, Shape, effective_psf, phase_optimum, sine_optimum, stability_of
+from netphase_core.control.optimum import Goal, Shape, effective_psf, phase_optimum, sine_optimum, within_band
 from netphase_core.control.penalty import Penalty, penalised
 from netphase_core.control.waveform import Waveform, forcing_frequency, make_waveform, peak_of
 from netphase_core.errors import NetphaseError
@@ -39,21 +41,22 @@ def design(
     z = effective_psf(reduction, columns)
     if method == "penalty":
         reduction._mode(1)  # the default weight depends on it
-    forcing = settled(reduction, forcing, columns)
+    given, forcing = forcing.harmonics, settled(reduction, forcing, columns)
+    highest, notes = limit_of(method, given, forcing.harmonics)
+    forcing, z = replace(forcing, harmonics=highest), within_band(z, highest)
     limited = forcing.peak_limit is not None or forcing.zero_mean
     designing = part(progress, 0.0, 0.3 if forcing.calibrate else 1.0)
     meter = Meter(part(designing, 0.0, 0.2 if limited else 1.0))
     meter.say(0.0, f"Designing {method}")
-    goal = Goal(z, settings(reduction, forcing, columns).power, forcing.detuning, meter)
+    goal = Goal(z, settings(reduction, forcing, columns).power, forcing.detuning, meter, harmonics=highest)
     shape = free = _shape(reduction, forcing, columns, method, goal)
     goal = replace(goal, peak=forcing.peak_limit, zero_mean=forcing.zero_mean, meter=Meter(part(designing, 0.2, 1.0)))
     if not _within(free.curve, goal):
         goal.meter.say(0.0, f"Holding {method} to the limits")
         shape = _shape(reduction, forcing, columns, method, goal, free.curve)
     curve = shape.curve.delayed(-wrap(forcing.target))
-    waveform = make_waveform(
-        reduction, forcing, method, columns, curve, multipliers=(shape.mu, shape.nu), notes=shape.notes
-    )
+    notes += shape.notes
+    waveform = make_waveform(reduction, forcing, method, columns, curve, multipliers=(shape.mu, shape.nu), notes=notes)
     _verify(waveform, goal, shape)
     if not shape.locks:
         waveform = replace(waveform, stability=0.0)
@@ -92,6 +95,10 @@ def _shape(
 
         return one_point(goal, forcing.margin, free)
     penalty = Penalty(reduction, forcing, columns) if method == "penalty" else None
+    if free is None and penalty and goal.harmonics is not None:
+        from netphase_core.control.banded_penalty import banded
+
+        return banded(goal, penalty, goal.harmonics)
     if free is None:  # feedback has the waveform of phase, and acts during the run
         return penalised(goal, penalty) if penalty else phase_optimum(goal)
     closed = phase_optimum(goal)

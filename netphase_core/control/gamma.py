@@ -1,15 +1,18 @@
 """The phase coupling function and its fixed points."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import tau
 
 import numpy as np
 
 from netphase_core.arrays import Complexes, Floats
+from netphase_core.control.steps import joined, jumps, sawteeth_against
 from netphase_core.integrate.curve import GAUSS_POINTS, Curve, gauss, merge, wrap
 
 _TAIL = 1e-7
 _MOST_SAMPLES = 2**15
+_MOST_KINKS = 20_000
 
 
 @dataclass(frozen=True)
@@ -39,33 +42,66 @@ def mean_product(z: Curve, p: Curve, phi: float = 0.0) -> float:
     return float((weights @ (z(psi + phi) * p(psi))).sum())
 
 
+def stability_of(z: Curve, p: Curve, phi: float = 0.0) -> float:
+    """-Gamma'(phi). Where a jump of z meets one of p, Gamma has a kink, and this is its less stable side."""
+    slope, (places, rises) = mean_product(z.derivative(), p, phi), jumps(z)
+    if len(places):
+        slope += max(float(np.vdot(rises, p(places - phi + side))) for side in (-1e-10, 1e-10)) / tau
+    return -slope
+
+
 def correlate(z: Curve, p: Curve) -> Curve:
     """Gamma(phi) = [z(phi + psi) . p(psi)]."""
+    if len((found := jumps(z))[0]):
+        return _across_jumps(z, p, *found)
+    return _by_harmonics(z, p) or Curve.fit(_integrals(z, p), _meeting(z, p) + np.linspace(0, tau, 17), 1e-5)
 
-    def integrals(phases: Floats) -> Floats:
-        return np.array([mean_product(z, p, phi) for phi in phases])
 
-    # Gamma is sharpest where the sharpest parts of the two curves meet.
-    meeting = z.breaks[np.diff(z.breaks).argmin()] - p.breaks[np.diff(p.breaks).argmin()]
-    channels, samples, there = z.pieces.shape[2], 512, integrals(np.array([meeting]))[0]
+def _across_jumps(z: Curve, p: Curve, places: Floats, rises: Floats) -> Curve:
+    """The share of z's jumps is known exactly, and what is left of z is continuous."""
+    rest, sawteeth = joined(z, places, rises), sawteeth_against(places, rises, p)
+    # Either share may be zero, with no size of its own to measure its error against.
+    size = float(np.abs(rises).max() * (gauss(p.breaks)[1] @ np.abs(p.at_gauss())).max())
+    gamma = _by_harmonics(rest, p, size)
+    smooth = _integrals(rest, p) if gamma is None else lambda phi: gamma(phi)[:, 0]
+    kinks = np.subtract.outer(places, jumps(p)[0]).ravel()[:_MOST_KINKS]
+    even = np.linspace(0, tau, 17 if gamma is None else min(len(gamma.breaks), 1025))
+    breaks = merge([_meeting(z, p) + even, kinks])
+    lifted = Curve.fit(lambda phi: size + smooth(phi) + sawteeth(phi), breaks, 1e-5 if gamma is None else 1e-8)
+    return Curve(lifted.breaks, lifted.pieces - size * np.eye(8, 1))
+
+
+def _meeting(z: Curve, p: Curve) -> float:
+    """Gamma is sharpest where the sharpest parts of the two curves meet."""
+    return float(z.breaks[np.diff(z.breaks).argmin()] - p.breaks[np.diff(p.breaks).argmin()])
+
+
+def _by_harmonics(z: Curve, p: Curve, size: float = 0.0) -> Curve | None:
+    """None if Gamma is too sharp. Errors are measured against Gamma's own size, or `size` if that is more."""
+    meeting = _meeting(z, p)
+    channels, samples, there = z.pieces.shape[2], 512, mean_product(z, p, meeting)
     # The harmonics of a jump fade slowly, and on a grid that suits z they would be aliased.
-    jumps = np.abs(p.starts() - np.roll(p.ends(), 1, axis=0)).max() > 1e-3 * np.abs(p.pieces).max()
+    least = min(_MOST_SAMPLES, 4_000_000 // channels) if len(jumps(p)[0]) else 0
     while samples <= _MOST_SAMPLES:
-        product = np.zeros(samples // 2 + 1, dtype=complex)
-        fine = max(samples, jumps * min(_MOST_SAMPLES, 4_000_000 // channels))
+        product, fine = np.zeros(samples // 2 + 1, dtype=complex), max(samples, least)
         for some in np.array_split(np.arange(channels), 1 + channels * fine // 1_000_000):
             pushes = harmonics(p.channels(some), fine)[: len(product)]
             product += (harmonics(z.channels(some), samples) * pushes.conj()).sum(axis=1)
         tails = np.cumsum(np.abs(product[::-1]))[::-1]
-        if tails[samples // 4] <= _TAIL * tails[0]:
-            gamma = from_harmonics(product[: max(2, int((tails > 1e-3 * _TAIL * tails[0]).sum())), None])
+        scale = max(size, tails[0])
+        if tails[samples // 4] <= _TAIL * scale:
+            gamma = from_harmonics(product[: max(2, int((tails > 1e-3 * _TAIL * scale).sum())), None])
             # A spike of both signs within one cell leaves no trace in the harmonics.
-            if abs(gamma(meeting)[0] - there) <= 1e-5 * tails[0]:
+            if abs(gamma(meeting)[0] - there) <= 1e-5 * scale:
                 return gamma
         samples *= 4
+    return None
+
+
+def _integrals(z: Curve, p: Curve) -> Callable[[Floats], Floats]:
     # Each integral costs as much as there are breaks, and a stiff cycle's steps are far shorter than its curves need.
-    z, p = _refitted(z), p if jumps else _refitted(p)
-    return Curve.fit(integrals, meeting + np.linspace(0, tau, 17), 1e-5)
+    z, p = _refitted(z), p if len(jumps(p)[0]) else _refitted(p)
+    return lambda phases: np.array([mean_product(z, p, phi) for phi in phases])
 
 
 def _refitted(curve: Curve) -> Curve:

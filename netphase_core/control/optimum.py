@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netphase_core.arrays import Ints
+from netphase_core.control.bandwidth import cut
 from netphase_core.control.defaults import driven_psf, mean_square
-from netphase_core.control.gamma import from_harmonics, mean_product
+from netphase_core.control.gamma import from_harmonics
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, gauss
 from netphase_core.integrate.stepper import Meter
@@ -17,12 +18,13 @@ from netphase_core.reduction.result import Reduction
 class Goal:
     """What every method is given."""
 
-    z: Curve  # the driven variables' PSF
+    z: Curve  # the driven variables' PSF, cut to `harmonics`
     power: float
     detuning: float
     meter: Meter
     peak: float | None = None
     zero_mean: bool = False
+    harmonics: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +59,18 @@ def centred(curve: Curve) -> Curve:
     return Curve(curve.breaks, pieces)
 
 
-def stability_of(z: Curve, shape: Curve) -> float:
-    return -mean_product(z.derivative(), shape)
+def within_band(z: Curve, highest: int | None) -> Curve:
+    """The PSF cut to the bandwidth, unless nothing of it is left."""
+    if highest is None:
+        return z
+    band = cut(z, highest)
+    if mean_square(centred(band)) < 1e-14 * mean_square(z):
+        raise NetphaseError(
+            "infeasible",
+            f"The driven variables' PSF has no harmonic from 1 to {highest}, so no input within that limit can lock. "
+            "Allow more harmonics.",
+        )
+    return band
 
 
 def phase_optimum(goal: Goal, what: str = "input") -> Shape:

@@ -16,7 +16,7 @@ from netphase_core.study.schema import Forcing
 
 _SMOOTH = 1e-7
 _MOST_NUMBERS = 60_000_000
-_SPIKY = (
+SPIKY = (
     "nu is negative: the penalty alone would use less power, so the rest goes into spikes where the ISF is "
     "small. Lower the penalty weight or the power for a smoother waveform."
 )
@@ -54,14 +54,18 @@ class Penalty:
         """(phases, channels, rank)."""
         return np.asarray(self.isf(theta).reshape(len(theta), len(self._roots), -1).view(np.float64) * self._roots)
 
+    def block_of_each(self) -> Ints:
+        """The number of each channel's block."""
+        block = np.empty(len(self._roots), dtype=np.int64)
+        for number, channels in enumerate(channels for same in self.blocks for channels in same):
+            block[channels] = number
+        return block
+
     def drives(self, theta: Floats, weights: Floats) -> Any:
         """The sparse matrix from the input at these phases to the weighted numbers whose squares sum to p B p."""
         from scipy import sparse
 
-        factor = self.factor(theta) * weights[:, None, None]
-        block = np.empty(len(self._roots), dtype=np.int64)
-        for number, channels in enumerate(channels for same in self.blocks for channels in same):
-            block[channels] = number
+        factor, block = self.factor(theta) * weights[:, None, None], self.block_of_each()
         phase, channel, rank = np.indices(factor.shape).reshape(3, -1)
         rows = (phase * (block.max() + 1) + block[channel]) * factor.shape[2] + rank
         return sparse.csr_array((factor.ravel(), (rows, phase * len(block) + channel)))
@@ -88,7 +92,7 @@ def penalised(goal: Goal, penalty: Penalty) -> Shape:
                 f"{used:.3g}. Lower the penalty weight or the power.",
             )
         if not rough.any():
-            return Shape(Curve.through(breaks, values), mu, nu, (_SPIKY,) * (nu < 0) + penalty.notes)
+            return Shape(Curve.through(breaks, values), mu, nu, (SPIKY, *penalty.notes) if nu < 0 else penalty.notes)
         if factor.size > _MOST_NUMBERS:
             break
         breaks = split(breaks, rough)

@@ -7,10 +7,11 @@ from math import comb
 import numpy as np
 
 from netphase_core.arrays import Floats
+from netphase_core.control.bandwidth import limit_of
 from netphase_core.control.defaults import driven_columns, settled
 from netphase_core.control.design import check_limits, check_method, design
 from netphase_core.control.explore.points import MapPoints, arrivals, count
-from netphase_core.control.optimum import effective_psf
+from netphase_core.control.optimum import effective_psf, within_band
 from netphase_core.control.subsets import Scores, Set, Strengths, best_first, by_formula, exchange
 from netphase_core.control.waveform import forcing_frequency
 from netphase_core.errors import NetphaseError
@@ -39,7 +40,7 @@ class Ranking:
     forcing: Forcing  # with the defaults filled in, driving the best set
     ranking: tuple[Choice, ...]  # best first
     exact: bool  # else a search found them, and a better set may exist
-    merit: Floats  # each element's stability alone, under `phase` with no detuning or limit; the squares add up
+    merit: Floats  # each element's stability alone, under `phase` with no detuning or peak limit; squares add
     notes: tuple[str, ...]
 
 
@@ -64,7 +65,11 @@ def rank(
     (progress or silent)(0.0, "Ranking the elements")
     psfs = Strengths(reduction, forcing)
     size, top = count(size, "size", 1, len(psfs.elements)), count(top, "top", 1, MAX_ELEMENTS)
-    forcing = _fixed(reduction, forcing, method, int(psfs.elements[psfs.slope.argmax()]))
+    highest, remarks = limit_of(method, forcing.harmonics, psfs.harmonics)
+    strongest = int(psfs.elements[psfs.slope.argmax()])
+    forcing = replace(
+        _fixed(reduction, replace(forcing, harmonics=psfs.harmonics), method, strongest), harmonics=highest
+    )
     power = forcing.power or 0.0
 
     def driving(chosen: Set) -> Forcing:
@@ -94,6 +99,7 @@ def rank(
         likeliest = best_first(by_formula(psfs, "phase", size, 1, power, 0.0, None)[0])[0]
         raise _none_locks(reduction, driving(likeliest), method, exact)
     notes = [] if exact else [f"This is a search, which tried {len(scores):,} of the sets. A better one may exist."]
+    notes += remarks
     if (equal := sum(scores[chosen] > scores[best[0]] * (1 - 1e-6) for chosen in scores)) > 1:
         notes.append(f"The best {equal:,} are equally good, to 6 digits.")
     merit = np.zeros(int(reduction.elements.max()))
@@ -114,10 +120,10 @@ def _fixed(reduction: Reduction, forcing: Forcing, method: str, best: int) -> Fo
         reduction._mode(1)
     forcing_frequency(reduction, forcing.detuning)
     try:
-        effective_psf(reduction, driven_columns(reduction, forcing))
+        within_band(effective_psf(reduction, driven_columns(reduction, forcing)), forcing.harmonics)
     except NetphaseError:
         forcing = replace(forcing, elements=(best,))
-        effective_psf(reduction, driven_columns(reduction, forcing))
+        within_band(effective_psf(reduction, driven_columns(reduction, forcing)), forcing.harmonics)
     return replace(settled(reduction, forcing), variables=forcing.variables, start=forcing.start, calibrate=False)
 
 

@@ -13,8 +13,8 @@ import numpy as np
 from netphase_core.arrays import Floats, Ints
 from netphase_core.control.convex import Constraint, maximise
 from netphase_core.control.defaults import mean_square
-from netphase_core.control.gamma import correlate, fixed_points
-from netphase_core.control.optimum import Goal, Shape, out_of_reach, phase_optimum, sine_optimum, stability_of
+from netphase_core.control.gamma import correlate, fixed_points, stability_of
+from netphase_core.control.optimum import Goal, Shape, out_of_reach, phase_optimum, sine_optimum
 from netphase_core.control.spaces import MOST_HARMONICS, Bounded, Harmonics
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, merge
@@ -101,7 +101,7 @@ class _Search:
 
         def score(odds: float) -> float:
             try:
-                found = self._solve(tau / (1 + np.exp(-odds)), 2e-2, 6)
+                found = self._solve(tau / (1 + np.exp(-odds)), 2e-2, 6, spare=2e-2)
             except NetphaseError as error:
                 if error.kind != "unresolved":
                     raise
@@ -119,7 +119,8 @@ class _Search:
             best = max(scores, key=scores.__getitem__)
         return float(tau / (1 + np.exp(-best)))
 
-    def _solve(self, unstable: float, tolerance: float, rounds: int) -> _Trial | None:
+    def _solve(self, unstable: float, tolerance: float, rounds: int, spare: float = 0.0) -> _Trial | None:
+        """`spare` is the fraction by which the input may pass its peak limit."""
         goal, places, found = self.goal, self.places, None
         self.trials += 1
         for done in range(rounds):
@@ -137,7 +138,7 @@ class _Search:
             slack = self._margins(gamma, places, unstable) - aimed
             self.places = np.union1d(_FIRST_PLACES, places[np.argsort(slack)[:_SCOUTING]])
             broken = depths < aimed - room / (1 + room) * max(abs(aimed), 1e-6 * self.wanted)
-            if not broken.any():
+            if not self.space.tighten(unknowns, spare) and not broken.any():
                 break
             kept = places if len(places) < 100 else places[slack <= max(np.median(slack), 0.05 * abs(aimed))]
             places = np.union1d(np.union1d(kept, self.places), dips[broken])

@@ -7,6 +7,7 @@ from netphase_core.control.convex import Constraint, Cubics
 from netphase_core.control.defaults import mean_square
 from netphase_core.control.gamma import correlate, from_harmonics, harmonics
 from netphase_core.control.optimum import Goal
+from netphase_core.control.waves import Waves
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve
 
@@ -21,7 +22,7 @@ class Harmonics:
 
     def __init__(self, goal: Goal, most: int = MOST_HARMONICS) -> None:
         z, channels = goal.z, goal.z.pieces.shape[2]
-        most = int(np.clip(_MOST_NUMBERS // channels, 16, most))
+        most = int(np.clip(_MOST_NUMBERS // channels, 16, min(most, goal.harmonics or most)))
         chunks = np.array_split(np.arange(channels), 1 + channels // 128)
         spectrum = np.hstack([harmonics(z.channels(some), 8192)[: most + 1] for some in chunks])
         spectrum[0] *= not goal.zero_mean
@@ -54,6 +55,9 @@ class Harmonics:
         basis, triangle = np.linalg.qr(rows.T)
         return triangle.T, basis, [Constraint("norm", np.eye(len(triangle)), 1.0)]
 
+    def tighten(self, unknowns: Floats, spare: float) -> bool:
+        return False
+
     def gamma(self, unknowns: Floats) -> Curve:
         return from_harmonics((self._complex(unknowns) * self._sizes)[:, None])
 
@@ -69,24 +73,31 @@ class Bounded:
     share = 1.0
 
     def __init__(self, goal: Goal, like: Curve) -> None:
-        self._z, self._cubics = goal.z, Cubics(goal, like, 32)
-        if self._cubics.size > _MOST_DENSE:
+        self._z = goal.z
+        self._inputs = Cubics(goal, like, 32) if goal.harmonics is None else Waves(goal, goal.harmonics)
+        if self._inputs.size > _MOST_DENSE:
             raise NetphaseError(
                 "limit",
                 f"global cannot be held to a peak limit on {like.pieces.shape[2]} variables. "
                 "Drive fewer, or lower the power until its peak is within the limit.",
             )
-        self._limits = self._cubics.constraints()
-        self.slope = self._cubics.product(goal.z.derivative())
+        self._limits = self._inputs.constraints()
+        self.slope = self._inputs.product(goal.z.derivative())
 
     def rows(self, phases: Floats) -> Floats:
-        return np.array([self._cubics.product(self._z.delayed(-phase)) for phase in phases])
+        return self._inputs.products(self._z, phases)
 
     def narrowed(self, rows: Floats) -> tuple[Floats, Floats | None, list[Constraint]]:
         return rows, None, self._limits
+
+    def tighten(self, unknowns: Floats, spare: float) -> bool:
+        """Whether the limits had to be added to."""
+        if tightened := self._inputs.tighten(unknowns, spare):
+            self._limits = self._inputs.constraints()
+        return tightened
 
     def gamma(self, unknowns: Floats) -> Curve:
         return correlate(self._z, self.curve(unknowns))
 
     def curve(self, unknowns: Floats) -> Curve:
-        return self._cubics.curve(unknowns)
+        return self._inputs.curve(unknowns)

@@ -9,6 +9,7 @@ from math import comb
 import numpy as np
 
 from netphase_core.arrays import Floats, Ints
+from netphase_core.control.bandwidth import bandwidth, spectrum
 from netphase_core.control.defaults import driven_columns, driven_psf
 from netphase_core.integrate.curve import gauss
 from netphase_core.progress import Progress, silent
@@ -22,20 +23,29 @@ _MOST_MEMBERS = 5_000_000  # over all the sets that a formula scores
 
 
 class Strengths:
-    """For each element that can be driven, the mean squares of its PSF, of the slope, and of the first harmonic."""
+    """For each element that can be driven, the mean squares of its PSF, of the slope, and of the first harmonic.
+
+    The PSF is cut to `harmonics`, which is the forcing's, or a default if any of these elements needs one.
+    """
 
     def __init__(self, reduction: Reduction, forcing: Forcing) -> None:
         names = [name.rpartition("_")[0] for name in reduction.variables]
         self.elements = np.unique(reduction.elements[np.isin(names, forcing.variables or names)])
         every = replace(forcing, elements=tuple(self.elements.tolist()), penalty_weight=None)
         columns = driven_columns(reduction, every)
+        self.harmonics = bandwidth(driven_psf(reduction, columns), forcing.harmonics)
         theta, weights = gauss(reduction._psf.breaks)
         sums = np.zeros((3, len(self.elements)))
         for some in np.array_split(columns, 1 + len(columns) // 500):
             z = driven_psf(reduction, some)
-            values = z.at_gauss() - forcing.zero_mean * z.mean()
-            first = 2 * np.abs((weights * np.exp(-1j * theta)) @ values) ** 2
-            squares = np.array([weights @ values**2, weights @ z.derivative().at_gauss() ** 2, first])
+            if self.harmonics is None:
+                values = z.at_gauss() - forcing.zero_mean * z.mean()
+                first = 2 * np.abs((weights * np.exp(-1j * theta)) @ values) ** 2
+                squares = np.array([weights @ values**2, weights @ z.derivative().at_gauss() ** 2, first])
+            else:
+                powers = 2 * np.abs(spectrum(z, self.harmonics)) ** 2
+                powers[0] *= 0.0 if forcing.zero_mean else 0.5
+                squares = np.array([powers.sum(axis=0), np.arange(len(powers)) ** 2 @ powers, powers[1]])
             np.add.at(sums.T, np.searchsorted(self.elements, reduction.elements[some]), squares.T)
         sums = np.array([_tied(row) for row in sums])
         self.square, self.slope = sums[:2]

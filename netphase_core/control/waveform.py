@@ -7,8 +7,9 @@ from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
 from netphase_core.arrays import Complexes, Floats, Ints
+from netphase_core.control.bandwidth import cut
 from netphase_core.control.defaults import driven_psf, mean_square
-from netphase_core.control.gamma import FixedPoint, correlate, fixed_points, locking_range, mean_product
+from netphase_core.control.gamma import FixedPoint, correlate, fixed_points, locking_range, stability_of
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, merge, wrap
 from netphase_core.reduction.result import Reduction
@@ -121,9 +122,9 @@ def make_waveform(
     multipliers: tuple[float | None, float | None] = (None, None),
     notes: tuple[str, ...] = (),
 ) -> Waveform:
-    """Measure any input p(psi) against the PSF."""
-    z = driven_psf(reduction, columns)
-    stability = -mean_product(z.derivative(), curve, forcing.target)
+    """Measure any input p(psi) within the forcing's bandwidth against the PSF."""
+    z = cut(driven_psf(reduction, columns), forcing.harmonics)
+    stability = stability_of(z, curve, forcing.target)
     gamma, means = correlate(z, curve), curve.mean()
     # At the target the quadrature is better than Gamma's interpolant.
     points = tuple(
