@@ -82,7 +82,7 @@ def kicks(
     }
     canvas = Canvas(phase_axis("phase θ of the kick", style), [1], style, theta=True)
     variable = reduction.variables[column]
-    name = titled(reduction.study, variable.rpartition("_")[0], symbol(variable))
+    name = titled(reduction.study, variable.rpartition("_")[0], symbol(variable) if reduction.elements[-1] > 1 else "")
     curve = line(*thin(theta, values[:, 0]), f"PSF of {name}", stroke, meta={"role": "psf"})
     canvas.panel(axis("shift / kick size", style, zeroline=True), [curve, points])
     return canvas.figure(showlegend=True)

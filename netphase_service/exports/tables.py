@@ -22,6 +22,8 @@ if TYPE_CHECKING:  # importing them loads numba
 MOST_VALUES = 50_000_000  # in one array
 SAMPLES = 1024
 
+Facts = Mapping[str, complex | Numbers | str | tuple[str, ...]]
+
 
 @dataclass(frozen=True, eq=False)
 class Block:
@@ -35,9 +37,7 @@ class Block:
 @dataclass(frozen=True, eq=False)
 class Table:
     blocks: Sequence[Block]
-    facts: Mapping[str, complex | Numbers | str | tuple[str, ...]] = field(
-        default_factory=dict
-    )  # in NPZ and MAT files only
+    facts: Facts = field(default_factory=dict)  # in NPZ and MAT files only
     notes: tuple[str, ...] = ()  # to show to whoever takes the file
 
 
@@ -63,14 +63,15 @@ def _check_size(samples: float, columns: int) -> None:
 def _curve(reduction: Reduction, name: str, theta: Floats, values: Numbers) -> Table:
     labels = reduction.variables if name == "orbit" else [f"{name}_{variable}" for variable in reduction.variables]
     blocks = [Block("theta", theta), Block("time", theta / reduction.omega), Block(name, values, labels)]
-    facts = {"period": reduction.period, "omega": reduction.omega, "exponents": reduction.exponents}
+    facts: Facts = {"period": reduction.period, "omega": reduction.omega, "exponents": reduction.exponents}
     return Table(blocks, {**facts, **_words(reduction.study, names=reduction.variables)})
 
 
-def _words(study: Study, **columns: Sequence[str]) -> dict[str, str | tuple[str, ...]]:
+def _words(study: Study, **columns: Sequence[str]) -> Facts:
     """The time unit, and under each keyword the authors' names for those columns, if the study has any."""
     named = {key: tuple(column_name(study, column) for column in labels) for key, labels in columns.items()}
-    return {key: words for key, words in {"time_unit": study.time_unit, **named}.items() if any(words)}
+    unit: Facts = {"time_unit": study.time_unit} if study.time_unit else {}
+    return {**unit, **{key: names for key, names in named.items() if any(names)}}
 
 
 def _theta(reduction: Reduction, samples: int | None) -> Floats:
