@@ -107,3 +107,30 @@ def assert_agrees(text, study, others=3, files=None):
     for state in nearby(initial, others):
         expected = xppaut_field(text, len(state), state, files)[1]
         np.testing.assert_allclose(rates(study, state), expected, rtol=2e-7, atol=1e-12, equal_nan=False)
+
+
+def flat_order(network, flat):
+    """Where each of the network's variables is in the flat reading, from the file's index in each label."""
+    names = [name.lower() for name in resolve(flat).groups[0].states]
+    bare = [re.sub(r"_(?=\d+$)", "", name) for name in names]
+    order = []
+    for group, equations in zip(network.groups, resolve(network).groups, strict=True):
+        for label in group.labels:
+            first = equations.states[0].removesuffix("_cell")
+            index = (
+                ""
+                if group.name == "scalars"
+                else re.match(r"_?(\d+)", label[len(re.sub("_(angle|age)$", "", first)) :])[1]
+            )
+            for state in equations.states:
+                stem, added = re.fullmatch(r"(.*?)(?:_cell)?(_angle|_age|)", state.lower()).groups()
+                order.append(bare.index(stem + index + added) if index else names.index(state.lower()))
+    assert sorted(order) == list(range(len(names)))
+    return order
+
+
+def assert_same_field(network, flat):
+    order = flat_order(network, flat)
+    assert np.array_equal(start(network), start(flat)[order])
+    for state in nearby(start(flat), 2):
+        np.testing.assert_allclose(rates(network, state[order]), rates(flat, state)[order], rtol=1e-9, atol=1e-11)

@@ -21,6 +21,7 @@ class Field:
     angles: tuple[str, ...] = ()
     noise: Mapping[str, float] = field(default_factory=dict)
     sets: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    reset_lines: Mapping[Expression, int] = field(default_factory=dict)  # in the file, by condition
 
     @property
     def assigned(self) -> set[str]:

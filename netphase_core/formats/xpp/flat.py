@@ -34,7 +34,9 @@ def read_field(source: Source, outputs: bool = True) -> Field:
     _check(translator, used, assigned)
     helpers, parameters = _sorted(translator, with_outputs(translator, used, roots) if outputs else used)
     initial = {names[key]: value for key, value in translator.starts.items()}
-    field = Field(rates, helpers, parameters, initial, tuple(resets))
+    field = Field(
+        rates, helpers, parameters, initial, tuple(resets), reset_lines={r.condition: resets[r] for r in resets}
+    )
     field = replace(field, noise=_noise(translator, field), sets=read_sets(translator, field))
     field = with_ages(field, translator.equations)
     folded = tuple(names[key] for key in dict.fromkeys(source.folded) if names.get(key) in field.rates)

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 from netphase_core.errors import NetphaseError
 from netphase_core.expression.tokens import MAX_CHARACTERS
+from netphase_core.formats.xpp.field import Field
 from netphase_core.formats.xpp.flat import read_field
+from netphase_core.formats.xpp.network import as_study, has_arrays
 from netphase_core.formats.xpp.source import Beside, Source
 from netphase_core.formats.xpp.statements import read_source
 from netphase_core.study.limits import check_limit
@@ -12,6 +14,7 @@ from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Group, Study
 
 _MOST_NOTES = 20
+_OFFER = "The file has arrays, and is read as one element. With --as-network they become elements and their coupling."
 
 
 def read_ode(text: str, *, as_network: bool = False, beside: Beside | None = None) -> Study:
@@ -29,16 +32,21 @@ def read_ode(text: str, *, as_network: bool = False, beside: Beside | None = Non
             message = f"{error.message} Note line {line}: {source.skipped[line]}"
             raise NetphaseError("input", message, details=error.details) from None
         raise
-    equations = "\n".join(field.lines()) + "\n"
-    group = Group("model", 1, equations, field.parameters, field.initial, angles=field.angles, noise=field.noise)
-    study = Study((group,), sets=field.sets)
+    study = as_study(field, source) if as_network else _as_one_element(field)
     notes = _notes(source)
     first, *others = study.groups
     first = replace(first, equations="".join(f"# {note}\n" for note in notes) + first.equations)
     check_limit(len(first.equations), MAX_CHARACTERS, "characters in the equations, with arrays and sums written out")
+    notes += [_OFFER] if not as_network and has_arrays(field, source) else []
     study = replace(study, groups=(first, *others), title=source.title, notes=tuple(notes))
     resolve(study)
     return study
+
+
+def _as_one_element(field: Field) -> Study:
+    equations = "\n".join(field.lines()) + "\n"
+    group = Group("model", 1, equations, field.parameters, field.initial, angles=field.angles, noise=field.noise)
+    return Study((group,), sets=field.sets)
 
 
 def _notes(source: Source) -> list[str]:
