@@ -11,6 +11,7 @@ from netphase_core.integrate.curve import Curve, gauss
 from netphase_core.reduction.cycle import DENSE_UP_TO
 from netphase_core.reduction.modes import Mode
 from netphase_core.reduction.result import Reduction
+from netphase_core.study.fields import fault
 from netphase_core.study.resolve import check_forcing
 from netphase_core.study.schema import Forcing
 
@@ -31,8 +32,18 @@ def driven_columns(reduction: Reduction, forcing: Forcing) -> Ints:
     for element in forcing.elements:
         names = forcing.variables or (reduction.study.origin.variable,)
         own = [known[name] for variable in names if variable and (name := f"{variable}_{element}") in known]
-        columns += own if own or forcing.variables else [int(np.searchsorted(reduction.elements, element))]
+        if not own and (forcing.variables or element not in reduction.elements):
+            what = ", ".join(forcing.variables or ("every variable",))
+            message = f"In element {element}, {what} is constant or only counts, so it is no part of the rhythm."
+            raise fault("forcing.variables", f"{message} Drive another variable.")
+        columns += own or [_first_responsive(reduction, element)]
     return np.array(columns, dtype=np.int64)
+
+
+def _first_responsive(reduction: Reduction, element: int) -> int:
+    """A published model's first variable is often an output, on which a push does nothing."""
+    first, last = np.searchsorted(reduction.elements, [element, element + 1])
+    return int(first + reduction._responsive[first:last].argmax())
 
 
 def mean_square(curve: Curve) -> float:
@@ -40,16 +51,32 @@ def mean_square(curve: Curve) -> float:
 
 
 def driven_psf(reduction: Reduction, columns: Ints) -> Curve:
-    return reduction._psf.channels(columns)
+    moved, factors = reduction._pushes(columns)
+    return _scaled(reduction._psf.channels(moved), factors)
 
 
-def driven_isf(mode: Mode, columns: Ints) -> Curve:
-    return mode.isf.channels((columns[:, None] * mode.count + np.arange(mode.count)).ravel())
+def driven_isf(reduction: Reduction, mode: Mode, columns: Ints) -> Curve:
+    moved, factors = reduction._pushes(columns)
+    channels = (moved[:, None] * mode.count + np.arange(mode.count)).ravel()
+    return _scaled(mode.isf.channels(channels), factors.repeat(mode.count))
+
+
+def _scaled(curve: Curve, factors: Floats) -> Curve:
+    return curve if (factors == 1).all() else Curve(curve.breaks, curve.pieces * factors)
+
+
+def donor_notes(reduction: Reduction, columns: Ints) -> tuple[str, ...]:
+    """Where the push on a variable that follows from a total comes from."""
+    donors = reduction._inner_columns[reduction._pushes(columns)[0]]
+    pairs = [(reduction.variables[a], reduction.variables[b]) for a, b in zip(columns, donors, strict=True) if a != b]
+    return tuple(
+        f"{name} is part of a conserved total, so its input is taken from {donor}." for name, donor in pairs[:3]
+    )
 
 
 def mode_at_hand(reduction: Reduction) -> Mode | None:
     """The slowest mode, unless it cannot be had or would take long to find."""
-    if len(reduction.variables) > DENSE_UP_TO and 1 not in reduction._later_modes:
+    if len(reduction._inner_columns) > DENSE_UP_TO and 1 not in reduction._later_modes:
         return None
     try:
         return reduction._mode(1)
@@ -83,7 +110,7 @@ def settled(reduction: Reduction, forcing: Forcing, columns: Ints | None = None)
     if weight is None and (mode := mode_at_hand(reduction)):
         # The penalty then weighs about as much as the power does.
         nu = 0.5 * np.sqrt(mean_square(cut(z, forcing.harmonics).derivative()) / chosen.power)
-        weight = _round(nu / (mean_square(driven_isf(mode, columns)) + 1e-100))
+        weight = _round(nu / (mean_square(driven_isf(reduction, mode, columns)) + 1e-100))
     names = tuple(dict.fromkeys(reduction.variables[column].rpartition("_")[0] for column in columns))
     named = replace(forcing, variables=forcing.variables or names)
     named = named if forcing.variables or len(driven_columns(reduction, named)) == len(columns) else forcing

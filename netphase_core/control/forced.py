@@ -4,7 +4,7 @@ from math import tau
 
 import numpy as np
 
-from netphase_core.arrays import Floats, Ints
+from netphase_core.arrays import Ints
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import Curve, gauss, wrap
 from netphase_core.integrate.stepper import Meter, Stepper
@@ -31,7 +31,9 @@ class ForcedNetwork:
         self, reduction: Reduction, push: Curve, columns: Ints, frequency: float, start: float, meter: Meter
     ) -> None:
         self.reduction, self.period = reduction, tau / frequency
-        self.state = reduction.orbit_at(start)
+        self.state, self.halt = reduction._inner_orbit(start), ""  # why events ended the run, if they did
+        columns, factors = reduction._pushes(columns)
+        push = push if (factors == 1).all() else Curve(push.breaks, push.pieces * factors)
         self.problem = problems.forced(reduction._model, _coarsened(push), columns, self.period)
         self.stepper = Stepper(reduction._model, self.problem, TOLERANCE, meter)
         loops = max(1.0, self.period / reduction.period)
@@ -41,22 +43,4 @@ class ForcedNetwork:
         angles, floor = self.reduction._model.angles, self.reduction._cycle.scales.typical
         flow = self.stepper.run(self.state, 0.0, self.period, floor, steps=self.most_steps)
         self.state = np.where(angles, wrap(flow.state), flow.state) if flow.reached else flow.state * np.nan
-
-
-class FeedbackNetwork(ForcedNetwork):
-    """The same, with -gains (x - X(theta)) added. `power` is that of the whole input over the last period."""
-
-    def close_loop(self, gains: Floats, start: float, power: float) -> None:
-        reduction, scales = self.reduction, self.reduction._cycle.scales
-        problem, tracking = problems.with_feedback(self.problem, reduction._cycle.orbit, reduction._psf, gains)
-        self.stepper = Stepper(reduction._model, problem, TOLERANCE, self.stepper.meter, tracking)
-        self.power = np.nan
-        self._inner = np.append(np.zeros(len(gains)), [start, 0.0])
-        self._floor = np.append(np.where(scales.relative, scales.floor, scales.size), [1.0, 1e3 * power * self.period])
-
-    def advance(self) -> None:
-        flow = self.stepper.run(self._inner, 0.0, self.period, self._floor, steps=self.most_steps)
-        gap, theta, energy = flow.state[:-2], wrap(flow.state[-2]), flow.state[-1]
-        self._inner = np.append(gap, [theta, 0.0])
-        self.state = self.reduction.orbit_at(theta) + gap if flow.reached else gap * np.nan
-        self.power = float(energy / self.period) if flow.reached else self.power
+        self.halt = self.halt or flow.halt

@@ -14,8 +14,9 @@ from netphase_core.integrate.curve import Curve, merge, wrap
 from netphase_core.integrate.stepper import Meter, Stepper
 from netphase_core.progress import Progress, part
 from netphase_core.reduction.asymptotic import Locator
-from netphase_core.reduction.cycle import DENSE_UP_TO, LinearFlow, as_curve, make_cycle
+from netphase_core.reduction.cycle import DENSE_UP_TO, make_cycle
 from netphase_core.reduction.krylov import BlockArnoldi, RecyclingSolver
+from netphase_core.reduction.linear import LinearFlow
 from netphase_core.reduction.result import Reduction
 from netphase_core.reduction.scales import difference
 
@@ -93,6 +94,7 @@ class _Orbit:
         error.pieces[:, 0] += wrap(mean) - mean
         stability = -float(np.log(np.abs(multipliers[0]))) / self.network.period
         whole = float(wrap(first))
+        state = self.reduction._shown_states(state)
         return LockedState(float(wrap(mean)), whole, stability, multipliers, state, Curve(error.breaks, error.pieces))
 
     def _settle(self, periods: int) -> tuple[Floats, Complexes]:
@@ -124,9 +126,9 @@ class _Orbit:
             flow = self.stepper.run(state, 0.0, period, self.scales.floor, "pieces", 4 * self.network.most_steps)
             if not flow.reached:
                 return None
-            self.states = as_curve(flow.times, flow.record)
             cycle = make_cycle(flow, self.scales, self.reduction._cycle.precision)
-            # The input is added to the rates, so it leaves the linearised equations as they are.
+            self.states = cycle.orbit
+            # The input is added to the rates, so it leaves the linearised equations as they are between events.
             tangent = LinearFlow(self.model, cycle, self.meter, tolerance=1e-9)
 
             def monodromy(vectors: Floats, tangent: LinearFlow = tangent) -> Floats:

@@ -7,7 +7,8 @@ import numpy as np
 
 from netphase_core.arrays import Floats
 from netphase_core.control.defaults import driven_columns, mode_at_hand, settings
-from netphase_core.control.forced import FeedbackNetwork, ForcedNetwork
+from netphase_core.control.feedback import FeedbackNetwork
+from netphase_core.control.forced import ForcedNetwork
 from netphase_core.control.outcome import Outcome, judge
 from netphase_core.control.prediction import predict_amplitude, predict_phase
 from netphase_core.control.waveform import Waveform, forcing_frequency
@@ -73,7 +74,9 @@ def simulate(
     expected = predict_phase(waveform._gamma, forcing.detuning, chosen.start, times)
     phase, amplitude, expected_amplitude = np.full((3, len(times)), np.nan)
     if mode and not (feedback and forcing.feedback_on == "driven"):
-        expected_amplitude = predict_amplitude(mode, waveform, expected, network.period, chosen.gain * feedback)
+        expected_amplitude = predict_amplitude(
+            reduction, mode, waveform, expected, network.period, chosen.gain * feedback
+        )
     phase[0], amplitude[0] = wrap(chosen.start), 0.0 if mode else np.nan
     low, high = waveform.locking_range
 
@@ -130,7 +133,9 @@ def _check_fit(reduction: Reduction, waveform: Waveform, forcing: Forcing) -> No
 
 def _remarks(network: ForcedNetwork, phase: Floats, *, has_mode: bool) -> list[str]:
     notes = [] if has_mode else ["There is no amplitude, since the slowest ISF is not at hand."]
-    if not np.isfinite(network.state).all():
+    if network.halt:
+        notes.append(f"The run could not go on. {network.halt}")
+    elif not np.isfinite(network.state).all():
         feedback = isinstance(network, FeedbackNetwork)
         cause = "strayed so far from the cycle that the feedback lost track of the phase" if feedback else "blew up"
         notes.append(f"The network {cause}. Try less power" + (", or feedback on every variable." if feedback else "."))

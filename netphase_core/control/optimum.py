@@ -41,8 +41,8 @@ class Shape:
 def effective_psf(reduction: Reduction, columns: Ints) -> Curve:
     """The driven variables' PSF, unless it is all rounding error: a design from that would only look right."""
     z, size = driven_psf(reduction, columns), reduction._cycle.scales.size
-    noise = 1e3 * reduction._cycle.precision.linear * (np.abs(reduction._psf.pieces[:, 0]).max(axis=0) * size).max()
-    values = z.at_gauss() * size[columns]
+    (moved, factors), noise = reduction._pushes(columns), reduction._psf_noise
+    values = z.at_gauss() * (size[moved] / factors)
     if np.ptp(values, axis=0).max() <= noise:
         what = "zero" if np.abs(values).max() <= noise else "constant"
         raise NetphaseError(

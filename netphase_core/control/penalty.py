@@ -38,7 +38,7 @@ class Penalty:
 
     def __init__(self, reduction: Reduction, forcing: Forcing, columns: Ints) -> None:
         mode = reduction._mode(1)
-        self.isf = driven_isf(mode, columns)
+        self.isf = driven_isf(reduction, mode, columns)
         self.blocks = list(_blocks(reduction.elements[columns], forcing.penalty_form == "per-element"))
         self._roots = np.sqrt(element_weights(reduction, forcing, columns))[:, None]
         self.notes: tuple[str, ...] = ()

@@ -9,6 +9,7 @@ from netphase_core.control.defaults import driven_isf
 from netphase_core.control.waveform import Waveform
 from netphase_core.integrate.curve import Curve, uniform
 from netphase_core.reduction.modes import Mode
+from netphase_core.reduction.result import Reduction
 
 
 def predict_phase(gamma: Curve, detuning: float, start: float, times: Floats) -> Floats:
@@ -21,9 +22,11 @@ def predict_phase(gamma: Curve, detuning: float, start: float, times: Floats) ->
     return np.asarray(odeint(rate, [start], times, rtol=1e-9, atol=1e-9, mxstep=100_000)[:, 0])
 
 
-def predict_amplitude(mode: Mode, waveform: Waveform, phases: Floats, period: float, gain: float = 0.0) -> Floats:
+def predict_amplitude(
+    reduction: Reduction, mode: Mode, waveform: Waveform, phases: Floats, period: float, gain: float = 0.0
+) -> Floats:
     """|r| under dr/dt = (lambda - gain) r + I . p, with phi held still over each period."""
-    isf, rate = driven_isf(mode, waveform.columns), mode.exponent - gain
+    isf, rate = driven_isf(reduction, mode, waveform.columns), mode.exponent - gain
     samples = int(np.clip(2 ** np.floor(np.log2(2e6 / isf.pieces.shape[2])), 128, 4096))
     cell = tau / samples
     left = period * (1 - np.arange(samples + 1) / samples)  # the time that remains at each cell's edges

@@ -7,7 +7,7 @@ from netphase_core.expression.graph import Graph, Node
 
 Gradient = dict[int, int]  # variable's node -> derivative's node; what is absent is zero
 
-STEPWISE = frozenset({"<", "<=", ">", ">=", "==", "!=", "and", "or", "not", "sign", "heav", "floor", "ceil"})
+STEPWISE = frozenset({"<", "<=", ">", ">=", "==", "!=", "and", "or", "not", "sign", "heav", "floor", "ceil", "switch"})
 # Their slope can be infinite where the argument stands still, as in sqrt(max(x, 0)).
 _STEEP = frozenset({"sqrt", "asin", "acos", "acosh"})
 

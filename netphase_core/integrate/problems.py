@@ -7,31 +7,57 @@ import numpy as np
 from netphase_core.arrays import Floats, Ints, Numbers, plain
 from netphase_core.integrate.curve import Curve
 from netphase_core.integrate.kernels import equations
-from netphase_core.integrate.kernels.equations import PAD, Field, Problem, Tracking, evaluate_all
+from netphase_core.integrate.kernels.equations import PAD, Field, Narrowing, Problem, Tracking, evaluate_all
 from netphase_core.model.build import Model
 
 FOREVER = 1e100
 _NO_INDICES = np.zeros(0, dtype=np.int32)
 _NO_PIECES = np.zeros((0, 8, 1))
-NO_TRACKING = Tracking(np.zeros(0), _NO_PIECES, np.zeros(0), _NO_PIECES, np.zeros(0), np.zeros(2, dtype=np.int64))
+_NO_HINTS = np.zeros(2, dtype=np.int64)
+NO_TRACKING = Tracking(np.zeros(0), _NO_PIECES, np.zeros(0), _NO_PIECES, np.zeros(0), _NO_HINTS, True)
+_NOT_NARROWED = Narrowing(0, np.zeros((0, 2), dtype=np.int64), np.zeros(0), np.zeros((3, 0)))
 
 
-def _field(model: Model) -> Field:
-    entries, code = len(model.columns), model.compiled
-    spare = np.zeros((3, max(model.size, entries) if model.divides else 0))
+def make_field(model: Model, outputs: int = 0) -> Field:
+    """With every switch free to take its true value. `outputs` is the length of a further function's output."""
+    entries, code, events = len(model.columns), model.compiled, model.events
+    held = len(events.switches) if events else 0
+    fragile = model.divides or held > 0
     return Field(
-        code.rates.address, code.jacobian.address, model.real, model.index, model.size, entries, model.divides, spare
+        rates=code.rates.address,
+        jacobian=code.jacobian.address,
+        switches=events.compiled.switches.address if events else 0,
+        held=held,
+        real=model.real.copy() if held else model.real,
+        layout=model.index,
+        size=model.size,
+        entries=entries,
+        fragile=fragile,
+        spare=np.zeros((3, max(model.size, entries, held, outputs) if fragile else 0)),
+        narrowing=_narrowing(model),
     )
+
+
+def _narrowing(model: Model) -> Narrowing:
+    if model.frame is None or model.whole is None:
+        return _NOT_NARROWED
+    frame, (picks, _, factors) = model.frame, model.entries
+    places = np.concatenate([frame.places, frame.kept, picks])
+    pairs = np.zeros((len(places), 2), dtype=np.int64)
+    pairs[:, 0], pairs[: len(frame.members), 1] = places, frame.members
+    work = np.zeros((3, max(model.whole.size, len(model.whole.columns))))
+    work[0, : len(frame.base)] = frame.base
+    return Narrowing(len(frame.places), pairs, np.concatenate([frame.weights, np.ones(model.size), factors]), work)
 
 
 def rates(model: Model, states: Floats) -> Floats:
     """f at each state; the variables are the last axis."""
-    return _evaluate(model, model.compiled.rates.address, states, model.size)
+    return evaluate(make_field(model), model.compiled.rates.address, states, model.size)
 
 
 def jacobian_entries(model: Model, states: Floats) -> Floats:
     """J's entries at each state, in the order of `model.rows` and `model.columns`."""
-    return _evaluate(model, model.compiled.jacobian.address, states, len(model.columns))
+    return evaluate(make_field(model), model.compiled.jacobian.address, states, len(model.columns))
 
 
 def jacobian(model: Model, state: Floats) -> Floats:
@@ -40,17 +66,18 @@ def jacobian(model: Model, state: Floats) -> Floats:
     return flat.reshape(model.size, model.size).astype(float)
 
 
-def _evaluate(model: Model, address: int, states: Floats, count: int) -> Floats:
-    rows = plain(states).reshape(-1, model.size)
+def evaluate(field: Field, address: int, states: Floats, count: int, raw: bool = False) -> Floats:
+    """One of the model's functions at each state. What is undefined stays so if `raw`."""
+    rows = plain(states).reshape(-1, field.size)
     out = np.empty((len(rows), count))
-    evaluate_all(_field(model), address, rows, out)
+    evaluate_all(field, address, rows, out, raw)
     return out.reshape(*np.shape(states)[:-1], count)
 
 
 def free(model: Model) -> Problem:
     return Problem(
         kind=equations.FREE,
-        field=_field(model),
+        field=make_field(model),
         length=model.size,
         breaks=np.array([0.0, FOREVER]),
         pieces=_NO_PIECES,
@@ -81,10 +108,12 @@ def forced(model: Model, push: Curve, columns: Ints, period: float) -> Problem:
     )
 
 
-def with_feedback(problem: Problem, orbit: Curve, psf: Curve, gains: Floats) -> tuple[Problem, Tracking]:
+def with_feedback(
+    problem: Problem, orbit: Curve, psf: Curve, gains: Floats, closed: bool = True
+) -> tuple[Problem, Tracking]:
     """Add -gains * (x - X(theta)) to a forced problem."""
     curves = (plain(part) for curve in (orbit, psf) for part in (curve.breaks, curve.pieces))
-    tracking = Tracking._make([*curves, np.append(gains, gains.max()), np.zeros(2, dtype=np.int64)])
+    tracking = Tracking._make([*curves, np.append(gains, gains.max()), _NO_HINTS.copy(), closed])
     return problem._replace(kind=equations.FEEDBACK, length=problem.length + 2), tracking
 
 

@@ -5,13 +5,15 @@ from typing import Literal
 
 import numpy as np
 
-from netphase_core.arrays import Complexes, Floats
+from netphase_core.arrays import Complexes, Floats, Ints
 from netphase_core.errors import NetphaseError
+from netphase_core.integrate.chatter import Chatter, explain
 from netphase_core.integrate.kernels import explicit, implicit
 from netphase_core.integrate.kernels.blocks import Blocks
 from netphase_core.integrate.kernels.equations import FEEDBACK, FORCED, Problem, Tracking
-from netphase_core.integrate.kernels.steps import PAUSED, REACHED, STALLED, Leg
+from netphase_core.integrate.kernels.steps import CROSSED, PAUSED, PILED_UP, REACHED, STALLED, Leg
 from netphase_core.integrate.problems import NO_TRACKING
+from netphase_core.integrate.switchboard import CascadeError, Event, Switchboard
 from netphase_core.model.build import Model
 from netphase_core.progress import Progress, silent
 
@@ -22,6 +24,7 @@ _LARGEST_BLOCK = 240  # past this an implicit step factors each element's block 
 _TRIAL_STEPS = 16
 MOST_STEPS = 2_000_000
 _MOST_NUMBERS = 100_000_000  # in one record
+_EVENT_WORK = 1.5e5
 
 
 class Meter:
@@ -47,7 +50,9 @@ class Flow:
     status: int
     state: Floats
     times: Floats  # the start, and the end of each step
-    record: Floats  # for each step, what was asked to be kept
+    record: Floats  # for each step, what was asked to be kept. Among states, a reset is a step that takes no time
+    events: tuple[Event, ...] = ()  # if anything was kept
+    halt: str = ""  # why events brought the run to a halt, if they did
 
     @property
     def reached(self) -> bool:
@@ -56,10 +61,12 @@ class Flow:
     def checked(self) -> "Flow":
         if self.reached and np.isfinite(self.state).all():
             return self
+        if self.halt:
+            raise NetphaseError("unresolved", self.halt)
         cause = "its steps became too short" if self.status == STALLED else "it took too many steps or overflowed"
         raise NetphaseError(
             "unresolved",
-            f"An integration along the cycle failed: {cause}. Look for a jump, a pole or an infinite slope "
+            f"An integration along the cycle failed: {cause}. Look for a pole or an infinite slope "
             "(such as a root of zero) in the equations, or make their time scales less extreme.",
         )
 
@@ -87,27 +94,77 @@ class Stepper:
         products = len(model.columns) * (1 + problem.width / 8) if problem.kind > FEEDBACK else 0
         curves = 8 * model.size if problem.kind == FEEDBACK else problem.pieces.shape[2] * (problem.kind >= FORCED)
         self.evaluation_cost = 20 + model.cost * (2 if products else 1) + products + 2 * curves + 1.5 * problem.length
+        self.board = Switchboard(model, problem.field) if problem.field.held else None
+        # A linear problem follows an orbit whose events are known.
+        self._watching = self.board is not None and problem.kind <= FEEDBACK
+        self._room = _room_to_watch(model if self._watching else None, problem.length)
+        self._chatter, self._elapsed, self._stride, self.halt = Chatter(), 0.0, 0.0, ""
 
     def run(
         self, state: Floats, start: float, end: float, floor: Floats, keep: Keep = "nothing", steps: int = MOST_STEPS
     ) -> Flow:
-        """From `start` to `end`, or for `steps` steps. Errors are relative to the larger of |y| and `floor`."""
-        y, clock = np.array(state, dtype=float).ravel(), np.array([start, self.step])
-        absolute = self.tolerance * np.ravel(floor)
-        times, records, status = [clock[:1].copy()], [], PAUSED
-        depth = _DEPTH[keep]
+        """From `start` to `end`, or for `steps` steps. Errors are relative to the larger of |y| and `floor`.
+
+        Under feedback y is not the network's state, so a run ends at each switch, and the caller calls `cross`.
+        """
+        y, clock = np.array(state, dtype=float).ravel(), np.array([start, self.step, self._stride])
+        accuracy = self.tolerance * np.ravel(floor), self._relative, self.tolerance, self._angles
+        times, records, events, status = [clock[:1].copy()], [], [], PAUSED
+        depth, self.halt = _DEPTH[keep], ""
         steps = min(steps, _MOST_NUMBERS // max(1, depth * len(y)))
+        board = self.board if self.problem.kind <= FORCED else None
+        if board:
+            board.settle(y)
         while status == PAUSED and steps > 0:
             step_cost = 30 * self.evaluation_cost + self._factoring if self.stiff else 12 * self.evaluation_cost
-            count = min(steps, self._steps_left, 1 + int(_LEG_WORK / step_cost), 4096)
-            accuracy = absolute, self._relative, self.tolerance, self._angles
-            leg = Leg(y, clock, float(end), *accuracy, np.empty(count), np.empty((count, depth, len(y))))
+            count = min(steps, self._steps_left, 1 + int(_LEG_WORK / step_cost), 256 if self._watching else 4096)
+            leg = Leg(y, clock, float(end), *accuracy, np.empty(count), np.empty((count, depth, len(y))), *self._room)
             status, taken = self._advance(leg)
             times.append(leg.times[:taken])
-            records.append(leg.record[:taken])
+            records.append(leg.record[:taken].copy() if board else leg.record[:taken])
             steps -= taken
-        self.step = clock[1] if status in (REACHED, PAUSED) else 0.0
-        return Flow(status, y.reshape(np.shape(state)), np.concatenate(times), np.concatenate(records))
+            if board and status == STALLED and (past := board.leap(y, clock[0])) is not None:
+                y[:], status, steps = past, CROSSED, steps - 1
+            if board and status == CROSSED:
+                self.step = clock[1]
+                event, status = self.cross(clock[0], y.copy())
+                y[:], clock[1] = event.after, self.step
+                events += [event] if depth else []
+                if depth == 1 and event.after is not event.before:
+                    times.append(clock[:1].copy())
+                    records.append(event.after[None, None])
+                status = REACHED if status == PAUSED and clock[0] >= end else status
+        self.step, self._stride = clock[1:] if status in (REACHED, PAUSED, CROSSED) else (0.0, 0.0)
+        times_kept, record = np.concatenate(times), np.concatenate(records)
+        return Flow(status, y.reshape(np.shape(state)), times_kept, record, tuple(events), self.halt)
+
+    def tracked_state(self) -> Floats:
+        """Under feedback, the network's state at the switch where a run has just ended."""
+        return np.array(self.problem.scratch[2, : self.model.size])
+
+    def cross(self, time: float, state: Floats) -> tuple[Event, int]:
+        """The event at a state that is just past a switch, and PAUSED if the run can go on from it."""
+        assert self.board is not None
+        self.meter.spend(_EVENT_WORK + 30 * self.evaluation_cost)
+        try:
+            event = self.board.cross(float(time), state, self._push(time))
+        except CascadeError as error:
+            self.halt = error.message
+            return Event(float(time), state, state, self._angles[:0], state[:0], state[:0]), PILED_UP
+        status = self._chatter.status(event, self._elapsed, self.step)
+        if status != PAUSED:
+            self.halt, self._chatter = explain(status, self.board.name(state, event.crossed[0])), Chatter()
+        elif event.after is not state and self.step < 1e-7 * abs(time):  # the steps up a spike do not suit its foot
+            self.step = self._stride = 0.0
+        return event, status
+
+    def _push(self, time: float) -> Floats:
+        problem = self.problem
+        if problem.kind != FORCED:
+            return np.zeros(0)
+        k = max(int(np.searchsorted(problem.breaks, time)) - 1, 0)
+        u = 2 * (time - problem.breaks[k]) / (problem.breaks[k + 1] - problem.breaks[k]) - 1
+        return np.bincount(problem.driven, u ** np.arange(8) @ problem.pieces[k], problem.length).astype(float)
 
     def _advance(self, leg: Leg) -> tuple[int, int]:
         start = leg.clock[0]
@@ -122,6 +179,7 @@ class Stepper:
             work = calls * self.evaluation_cost
         self.meter.spend(work + 2e4)
         self._span += leg.clock[0] - start
+        self._elapsed += leg.clock[0] - start
         self._work += work
         self._steps += taken
         self._stiff_steps += stiff
@@ -170,3 +228,10 @@ class Stepper:
         if np.diff(starts).max() <= _LARGEST_BLOCK:
             return starts
         return np.union1d(starts, np.arange(0, size, _LARGEST_BLOCK))
+
+
+def _room_to_watch(model: Model | None, length: int) -> tuple[Ints, Floats, Floats, Floats]:
+    """The last fields of a leg."""
+    if model is None or model.events is None:
+        return np.zeros(0, dtype=np.int64), np.zeros((3, 0)), np.zeros((8, 0)), np.zeros(0)
+    return model.events.switches, np.zeros((3, model.events.lengths[0])), np.zeros((8, length)), np.zeros(length)

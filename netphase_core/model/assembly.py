@@ -87,6 +87,8 @@ class Code:
                 return choose(test("oeq" if name == "not" else "oge", x[0]))
             case "and" | "or":
                 return choose(self.value(f"{name} i1 {test('une', x[0])}, {test('une', x[1])}"))
+            case "switch":  # a NaN holds nothing
+                return choose(test("uno", x[1]), x[0], x[1])
             case "sign":
                 return choose(test("ogt", x[0]), "1.0", choose(test("olt", x[0]), "-1.0", x[0]))
             case "mod":

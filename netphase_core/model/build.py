@@ -2,18 +2,20 @@
 
 import functools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netphase_core.arrays import Floats, Ints
-from netphase_core.expression.derivative import STEPWISE
 from netphase_core.expression.tree import FUNCTIONS
 from netphase_core.model import native
-from netphase_core.model.lowering import Element, lower
-from netphase_core.model.source import write_source
+from netphase_core.model.events import Actions, Events, Flags, Quantity, Slopes, event_tables, place_events
+from netphase_core.model.frame import Frame
+from netphase_core.model.layout import Layout, Links, Table
+from netphase_core.model.lowering import OWN, Element, Row, lower
+from netphase_core.model.source import COUPLING_HEAD, GROUP_HEAD, write_source
 from netphase_core.model.store import import_source
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import PerElement, Study
@@ -21,7 +23,6 @@ from netphase_core.study.system import System
 
 Indices = NDArray[np.int32]
 
-_JUMPING = STEPWISE | {"if", "mod", "atan2"}
 _CHEAP = {"abs", "sign", "heav", "min", "max"}
 
 
@@ -39,9 +40,11 @@ class Model:
     elements: Ints  # of each variable, from 1
     kinds: Ints  # the same number for the same variable of a group's elements
     angles: NDArray[np.bool_]
-    can_jump: bool  # the equations have a step or a condition
     divides: bool  # by something that depends on the state, so 0/0 may occur
     cost: float  # rough nanoseconds for one f(x): budgets use this, not the clock, so that results repeat
+    events: Events | None  # if it has a switch or a reset
+    frame: Frame | None = None  # if it has fewer variables than its study,
+    whole: "Model | None" = None  # and then the model that has them all
 
     @property
     def size(self) -> int:
@@ -51,64 +54,148 @@ class Model:
     def rows(self) -> Ints:
         return np.repeat(np.arange(self.size), np.diff(self.row_starts))
 
+    @functools.cached_property
+    def assigned(self) -> Flags:
+        """The variables that a reset or a kick can move."""
+        actions = self.events and self.events.actions.targets[self.events.live[self.events.actions.resets]]
+        return np.isin(np.arange(self.size), () if actions is None else actions)
+
+    @functools.cached_property
+    def entries(self) -> tuple[Ints, Ints, Floats]:
+        """For each entry of a narrowed model's Jacobian: the whole one's that it comes from, its column, its factor."""
+        assert self.whole is not None
+        assert self.frame is not None
+        return _narrowed_entries(self.whole, self.frame)
+
+
+def narrowed(model: Model, frame: Frame | None) -> Model:
+    """The same compiled functions, seen in the frame's variables."""
+    if frame is None:
+        return model
+    kept, (picks, columns, _) = frame.kept, _narrowed_entries(model, frame)
+    return replace(
+        model,
+        row_starts=np.searchsorted(model.rows[picks], np.append(kept, model.size)).astype(np.int32),
+        columns=columns.astype(np.int32),
+        initial=model.initial[kept],
+        variables=tuple(model.variables[k] for k in kept),
+        elements=model.elements[kept],
+        kinds=np.unique(model.kinds[kept], return_inverse=True)[1],
+        angles=model.angles[kept],
+        cost=model.cost + len(frame.places) + model.size,
+        events=model.events and _narrowed_events(model.events, frame),
+        frame=frame,
+        whole=model,
+    )
+
+
+def _narrowed_entries(model: Model, frame: Frame) -> tuple[Ints, Ints, Floats]:
+    picks, columns, factors = frame.substitute(model.columns)
+    wanted = np.isin(model.rows[picks], frame.kept)
+    return picks[wanted], columns[wanted], factors[wanted]
+
+
+def _narrowed_events(events: Events, frame: Frame) -> Events:
+    old, wanted = events.actions, np.isin(events.actions.targets, frame.kept)
+    targets = np.searchsorted(frame.kept, old.targets[wanted])
+    picks, columns, factors = frame.substitute(events.slopes.columns)
+    return replace(
+        events,
+        actions=Actions(old.resets[wanted], targets, old.values[wanted], old.adds[wanted]),
+        slopes=Slopes(events.slopes.rows[picks], columns, events.slopes.picks[picks], factors),
+    )
+
 
 def build_model(study: Study) -> Model:
     system = resolve(study)
-    compiled, elements = _compile(system)
+    compiled, elements, event_code = _compile(system)
     sizes = [group.size for group in study.groups]
     widths = [len(group.states) for group in system.groups]
-    firsts = np.cumsum([0, *np.multiply(sizes, widths)])
-    real: list[Floats] = []
+    links, weights = _links(study, system)
+    layout = Layout(tuple(sizes), tuple(widths), links)
+    real, index = _numbers(study, system, elements, layout, weights)
+    row_starts, columns = _pattern(elements, layout)
+    pairs = list(zip(study.groups, system.groups, strict=True))
+    numbers = np.repeat(np.arange(1, sum(sizes) + 1), np.repeat(widths, sizes))
+    names = [name for group, equations in pairs for name in equations.states * group.size]
+    kind_starts = np.cumsum([0, *widths])
+    return Model(
+        compiled=compiled,
+        real=real,
+        index=index,
+        row_starts=row_starts,
+        columns=columns,
+        initial=np.concatenate([_per_element({**g.parameters, **g.initial}, eq.states, g.size) for g, eq in pairs]),
+        variables=tuple(f"{name}_{number}" for name, number in zip(names, numbers.tolist(), strict=True)),
+        elements=numbers,
+        kinds=np.concatenate([np.tile(np.arange(*kind_starts[g : g + 2]), size) for g, size in enumerate(sizes)]),
+        angles=np.concatenate([np.tile([name in g.angles for name in eq.states], g.size) for g, eq in pairs]),
+        divides=any(map(_divides, elements)),
+        cost=15 + sum(_cost(element, size, links) for element, size in zip(elements, sizes, strict=True)),
+        events=event_code and place_events(event_code[0], system, elements, layout, *event_code[1:]),
+    )
+
+
+def compile_outputs(study: Study) -> Any:
+    """One more function for the study's model: the helpers' values, element by element."""
+    system = resolve(study)
+    elements = _compile(system)[1]
+    return _import(system, elements, {"outputs": [[Row(tuple(enumerate(e.helpers)))] for e in elements]}).outputs
+
+
+@functools.lru_cache(maxsize=64)
+def _compile(system: System) -> tuple[Any, list[Element], tuple[Any, dict[str, Table], list[list[Quantity]]] | None]:
+    elements = [lower(system, index) for index in range(len(system.groups))]
+    rates = [[Row(tuple(enumerate(element.rates)))] for element in elements]
+    compiled = _import(system, elements, {"rates": rates, "jacobian": [element.rows for element in elements]})
+    if not any(element.switches or element.triggers for element in elements):
+        return compiled, elements, None
+    tables, quantities = event_tables(elements)
+    return compiled, elements, (_import(system, elements, tables), tables, quantities)
+
+
+def _import(system: System, elements: Sequence[Element], tables: Mapping[str, Table]) -> Any:
+    return import_source(write_source(system, elements, tables), native.version())
+
+
+def _links(study: Study, system: System) -> tuple[tuple[Links, ...], list[Floats]]:
+    """Those of some weight, and their weights."""
+    links, weights = [], []
+    for coupling, terms in zip(study.couplings, system.couplings, strict=True):
+        scaled = coupling.scale * np.asarray(coupling.weights, dtype=float)
+        order = np.lexsort((coupling.sources, coupling.targets))
+        order = order[scaled[order] != 0]
+        links.append(Links(terms.source, coupling.sources[order], coupling.targets[order]))
+        weights.append(scaled[order])
+    return tuple(links), weights
+
+
+def _numbers(
+    study: Study, system: System, elements: Sequence[Element], layout: Layout, weights: Sequence[Floats]
+) -> tuple[Floats, Indices]:
+    """`real` and `index`, as the compiled functions read them."""
+    real: list[Floats] = [np.zeros(1)]
     index: list[Any] = []
-    head: list[int] = []
-    head_length = 3 * len(sizes) + 4 * len(study.couplings)
+    head_length = len(GROUP_HEAD) * len(elements) + len(COUPLING_HEAD) * len(weights)
 
     def place(parts: list[Any], values: Any) -> int:
         parts.append(values)
         return sum(map(len, parts[:-1]))
 
-    for group, equations, first in zip(study.groups, system.groups, firsts, strict=False):
-        head += [group.size, first, place(real, _per_element(group.parameters, equations.parameters, group.size))]
-    links = []
-    for coupling, terms in zip(study.couplings, system.couplings, strict=True):
-        weights = coupling.scale * np.asarray(coupling.weights, dtype=float)
-        order = np.lexsort((coupling.sources, coupling.targets))
-        order = order[weights[order] != 0]
-        sources, targets = coupling.sources[order], coupling.targets[order]
-        starts = np.searchsorted(targets, np.arange(sizes[terms.target] + 1))
-        head += [head_length + place(index, starts), head_length + place(index, sources), place(real, weights[order])]
-        head.append(place(real, np.array([coupling.parameters[name] for name in terms.parameters], dtype=float)))
-        links.append((firsts[terms.source] + sources * widths[terms.source], targets))
-
-    row_starts, columns = _pattern(elements, sizes, firsts, links)
-    pairs = list(zip(study.groups, system.groups, strict=True))
-    numbers = np.repeat(np.arange(1, sum(sizes) + 1), np.repeat(widths, sizes))
-    names = [name for group, equations in pairs for name in equations.states * group.size]
-    kind_starts = np.cumsum([0, *widths])
-    operations = {element.graph.nodes[n].operation for element in elements for n in element.graph.needed(element.rates)}
-    return Model(
-        compiled=compiled,
-        real=np.concatenate([*real, [0.0]]),
-        index=np.concatenate([head, *index]).astype(np.int32),
-        row_starts=row_starts,
-        columns=columns,
-        initial=np.concatenate(
-            [_per_element({**group.parameters, **group.initial}, eq.states, group.size) for group, eq in pairs]
-        ),
-        variables=tuple(f"{name}_{number}" for name, number in zip(names, numbers.tolist(), strict=True)),
-        elements=numbers,
-        kinds=np.concatenate([np.tile(np.arange(*kind_starts[g : g + 2]), size) for g, size in enumerate(sizes)]),
-        angles=np.concatenate([np.tile([name in g.angles for name in eq.states], g.size) for g, eq in pairs]),
-        can_jump=bool(operations & _JUMPING),
-        divides=any(map(_divides, elements)),
-        cost=15 + sum(_cost(element, size, links) for element, size in zip(elements, sizes, strict=True)),
-    )
-
-
-@functools.lru_cache(maxsize=64)
-def _compile(system: System) -> tuple[Any, list[Element]]:
-    elements = [lower(system, index) for index in range(len(system.groups))]
-    return import_source(write_source(system, elements), native.version()), elements
+    groups, couplings = [], []
+    for g, (group, equations) in enumerate(zip(study.groups, system.groups, strict=True)):
+        values = _per_element(group.parameters, equations.parameters, group.size)
+        groups.append([group.size, layout.first(g)[0], place(real, values), 0])
+    for coupling, terms, links, scaled in zip(study.couplings, system.couplings, layout.links, weights, strict=True):
+        starts = np.searchsorted(links.targets, np.arange(layout.sizes[terms.target] + 1))
+        values = np.array([coupling.parameters[name] for name in terms.parameters], dtype=float)
+        lists = [head_length + place(index, part) for part in (starts, links.sources)]
+        couplings.append([*lists, place(real, scaled), place(real, values), 0])
+    for g, element in enumerate(elements):
+        for part, switches in element.switches.items():
+            held = np.full(len(layout.targets(g, part)) * len(switches), np.nan)
+            (groups[g] if part == OWN else couplings[part])[-1] = place(real, held)
+    return np.concatenate(real), np.concatenate([*groups, *couplings, *index]).astype(np.int32)
 
 
 def _per_element(values: Mapping[str, PerElement], names: Sequence[str], size: int) -> Floats:
@@ -118,22 +205,19 @@ def _per_element(values: Mapping[str, PerElement], names: Sequence[str], size: i
     return table.ravel()
 
 
-def _pattern(
-    elements: Sequence[Element], sizes: Sequence[int], firsts: Ints, links: Sequence[tuple[Ints, Ints]]
-) -> tuple[Indices, Indices]:
+def _pattern(elements: Sequence[Element], layout: Layout) -> tuple[Indices, Indices]:
     """The row starts and columns of the entries, in the order in which the compiled Jacobian writes them."""
     rows, columns = [], []
-    for element, size, first in zip(elements, sizes, firsts, strict=False):
-        own = first + np.arange(size) * len(element.rows)
+    for g, element in enumerate(elements):
+        own = layout.first(g)
+        ends = {part: layout.ends(g, part) for part in {part for row in element.rows for part in row.parts}}
         for r, row in enumerate(element.rows):
-            parts = [(own, own, row.own)]
-            parts += [(own[links[c][1]], links[c][0], entries) for c, entries in row.linked.items()]
-            for targets, sources, entries in parts:
-                rows.append(np.repeat(targets + r, len(entries)))
-                columns.append(np.add.outer(sources, [variable for variable, _ in entries]).ravel())
+            for part, entries in row.parts.items():
+                rows.append(np.repeat(own[layout.targets(g, part)] + r, len(entries)))
+                columns.append(np.add.outer(ends[part], [variable for variable, _ in entries]).ravel())
     flat = np.concatenate(rows)
     order = np.argsort(flat, kind="stable")
-    starts = np.searchsorted(flat[order], np.arange(firsts[-1] + 1))
+    starts = np.searchsorted(flat[order], np.arange(np.dot(layout.sizes, layout.widths) + 1))
     return starts.astype(np.int32), np.concatenate(columns)[order].astype(np.int32)
 
 
@@ -143,10 +227,10 @@ def _divides(element: Element) -> bool:
     return any(graph.nodes[n].operation in ("state", "source") for n in graph.needed(denominators))
 
 
-def _cost(element: Element, size: int, links: Sequence[tuple[Ints, Ints]]) -> float:
+def _cost(element: Element, size: int, links: Sequence[Links]) -> float:
     def of(outputs: Sequence[int]) -> float:
         operations = [element.graph.nodes[n].operation for n in element.graph.needed(outputs)]
         return sum(10.0 if name == "^" or (name in FUNCTIONS and name not in _CHEAP) else 0.15 for name in operations)
 
     sums = [node for n in element.graph.needed(element.rates) if (node := element.graph.nodes[n]).operation == "sum"]
-    return size * of(element.rates) + sum(len(links[int(node.label[0])][0]) * of(node.arguments) for node in sums)
+    return size * of(element.rates) + sum(len(links[int(node.label[0])].targets) * of(node.arguments) for node in sums)

@@ -61,7 +61,7 @@ def _caching_in(folder: Path) -> Iterator[None]:
 
 
 def compile_function(function: Callable[..., None]) -> Any:
-    """One of a model's two functions, behind a C signature that is the same for every model."""
+    """One of a model's functions, behind a C signature that is the same for every model."""
     signature = ((_REALS, _REALS, _REALS, _INDICES), types.void)
     compiled: Any = CFunc(function, signature, locals={}, options=dict(_OPTIONS))
     with _caching_in(Path(inspect.getfile(function)).parent):

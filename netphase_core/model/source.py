@@ -1,48 +1,46 @@
 """The source file that numba compiles. It holds numbers and positions, and no word of the user's.
 
 The bodies are LLVM's own language, since numba's Python front end needs a minute for a model of a few
-hundred equations. Both take (x, out, real, index). `index` starts with (size, first state, first parameter)
-of each group, then (first row start, first source, first weight, first parameter) of each coupling.
+hundred equations. All take (x, out, real, index). `index` starts with (size, first state, first parameter, first
+switch) of each group, then (first row start, first source, first weight, first parameter, first switch) of each
+coupling. `real` ends with the values at which the switches are held.
 """
 
 import struct
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from netphase_core.model.assembly import Code
-from netphase_core.model.lowering import Element
+from netphase_core.model.layout import Table
+from netphase_core.model.lowering import OWN, Element, Row, link_of
 from netphase_core.study.system import System
 
-_FILE = '''from netphase_core.model.native import compile_function, embed
-
-_rates = embed("""{}""")
-_jacobian = embed("""{}""")
+_FUNCTION = '''
+_{name} = embed("""{body}""")
 
 
 @compile_function
-def rates(x, out, real, index):
-    _rates(x, out, real, index)
+def {name}(x, out, real, index):
+    _{name}(x, out, real, index)
 
-
-@compile_function
-def jacobian(x, out, real, index):
-    _jacobian(x, out, real, index)
 '''
-_PER_LINK = ("source", "source parameter", "weight")
+GROUP_HEAD = ("size", "x", "p", "held")
+COUPLING_HEAD = ("rows", "sources", "w", "q", "linked held")
 
 
-def write_source(system: System, elements: Sequence[Element]) -> str:
-    bodies = []
-    for function in (_Writer.rates, _Writer.jacobian):
+def write_source(system: System, elements: Sequence[Element], tables: Mapping[str, Table]) -> str:
+    """A function for each table, under its name."""
+    text = "from netphase_core.model.native import compile_function, embed\n"
+    for name, table in tables.items():
         code = Code()
-        offsets = [f"{name}{g}" for g in range(len(system.groups)) for name in ("size", "x", "p")]
-        offsets += [f"{name}{c}" for c in range(len(system.couplings)) for name in ("rows", "sources", "w", "q")]
-        places = {name: code.index(str(k)) for k, name in enumerate(offsets)}
+        offsets = [f"{key}{g}" for g in range(len(system.groups)) for key in GROUP_HEAD]
+        offsets += [f"{key}{c}" for c in range(len(system.couplings)) for key in COUPLING_HEAD]
+        places = {key: code.index(str(k)) for k, key in enumerate(offsets)}
         for g, element in enumerate(elements):
             with code.loop("0", places[f"size{g}"]) as i:
-                function(_Writer(code, places, system, g, element, i))
-        bodies.append(code.text())
-    return _FILE.format(*bodies)
+                _Writer(code, places, system, g, element, i).rows(table[g])
+        text += _FUNCTION.format(name=name, body=code.text())
+    return text
 
 
 class _Writer:
@@ -54,22 +52,16 @@ class _Writer:
         self.code, self.places, self.system, self.group, self.element = code, places, system, group, element
         self.graph, self.i, self.j, self.k = element.graph, i, "", ""
         self.names: dict[int, str] = {}
-        self.per_link: set[int] = set()
+        self.per_link = link_of(self.graph)
+        self.slots = {node: (part, k) for part, nodes in element.switches.items() for k, node in enumerate(nodes)}
         self.after_sums: set[int] = set()
         for number, (operation, arguments, _) in enumerate(self.graph.nodes):
             if operation == "sum" or self.after_sums.intersection(arguments):
                 self.after_sums.add(number)
-            if operation in _PER_LINK or (operation != "sum" and self.per_link.intersection(arguments)):
-                self.per_link.add(number)
 
-    def rates(self) -> None:
-        self._prepare(self.element.rates)
-        self._write(self.element.rates)
-
-    def jacobian(self) -> None:
-        """Entries in the order of a compressed-row matrix."""
-        rows = self.element.rows
-        self._prepare(n for row in rows for part in (row.own, *row.linked.values()) for _, n in part)
+    def rows(self, rows: Sequence[Row]) -> None:
+        """For the Jacobian, this is the order of a compressed-row matrix."""
+        self._prepare(n for row in rows for part in row.parts.values() for _, n in part)
         for row in rows:
             self._write(node for _, node in row.own)
             for coupling, entries in row.linked.items():
@@ -111,12 +103,22 @@ class _Writer:
     def _compute(self, nodes: Iterable[int]) -> None:
         for node in nodes:
             operation, arguments, label = self.graph.nodes[node]
-            if arguments:
+            if operation == "switch":
+                self.names[node] = self._switch(node, self.names[arguments[0]])
+            elif arguments:
                 self.names[node] = self.code.operation(operation, *(self.names[a] for a in arguments))
             elif operation == "number":
                 self.names[node] = "0x" + struct.pack(">d", label[0]).hex()
             else:
                 self.names[node] = self._leaf(operation, int(label[0]), int(label[-1]))
+
+    def _switch(self, node: int, value: str) -> str:
+        if node not in self.slots:  # only a reset's value or an output reads it
+            return value
+        code, (part, k) = self.code, self.slots[node]
+        first, which = (f"held{self.group}", self.i) if part == OWN else (f"linked held{part}", self.k)
+        row = code.value(f"mul nsw i64 {which}, {len(self.element.switches[part])}")
+        return code.operation("switch", value, code.load("real", code.plus(code.plus(self.places[first], k), row)))
 
     def _leaf(self, kind: str, coupling: int, k: int) -> str:
         code, places = self.code, self.places
@@ -124,7 +126,7 @@ class _Writer:
             return code.load("real", code.plus(places[f"w{coupling}"], self.k))
         if kind == "shared":
             return code.load("real", code.plus(places[f"q{coupling}"], k))
-        g, element = (self.system.couplings[coupling].source, self.j) if kind in _PER_LINK else (self.group, self.i)
+        g, element = (self.system.couplings[coupling].source, self.j) if "source" in kind else (self.group, self.i)
         group = self.system.groups[g]
         array, first, names = ("real", "p", group.parameters) if "parameter" in kind else ("x", "x", group.states)
         row = code.value(f"mul nsw i64 {element}, {len(names)}")

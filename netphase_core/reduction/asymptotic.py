@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 from netphase_core.arrays import Complexes, Floats
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
-from netphase_core.integrate.curve import wrap
+from netphase_core.integrate.curve import SHORTEST, wrap
 from netphase_core.integrate.stepper import Meter, Stepper
+from netphase_core.integrate.switchboard import Switchboard
+from netphase_core.model.events import Flags
 from netphase_core.progress import Progress
 from netphase_core.reduction.modes import Mode
 from netphase_core.reduction.result import Reduction
@@ -41,22 +43,29 @@ class Locator:
         self._floor = self.cycle.scales.typical if self._noise > 1e-10 else self.cycle.scales.floor
         self._last: tuple[Floats, float, Complexes] | None = None
         self._stepper = Stepper(self.model, problems.free(self.model), self._noise, meter)
+        # Beside a jump a projection may be made on the wrong side of it, so phases are read well between them.
+        self._jumps = orbit.breaks[self.cycle.jumps(self.model)]
+        gaps = np.diff(self._jumps, append=self._jumps[:1] + tau)
+        self._calm = (self._jumps + gaps / 2)[gaps.argmax()] if len(gaps) else 0.0
+        self._margin = min(0.2, gaps.max(initial=0.0) / 4)
 
     def __call__(self, states: Floats) -> tuple[Floats, Complexes]:
         """For (n, M) states: their phases, and (n, multiplicity) amplitudes. NaN for those that do not return."""
         count, states = len(states), np.array(states, dtype=float)
         phases, changes, errors = np.full(count, np.nan), np.full(count, np.inf), np.full(count, np.inf)
         amplitudes = np.full((count, self.mode.count if self.mode else 1), np.nan, dtype=complex)
-        active, time = np.flatnonzero(np.isfinite(states).all(axis=1)), 0.0
+        active, times = np.flatnonzero(np.isfinite(states).all(axis=1)), np.zeros(count)
         enough = self.tolerance * -np.expm1(-2 * self.reduction._decay * self._interval)
-        while len(active) and time <= self._patience:
+        while len(active) and (time := times[active]).min() <= self._patience:
             theta, gaps = self.project(states[active])
+            clear = self._is_clear(theta)
             distance = np.abs(gaps / self._units).max(axis=1)
             phase = np.where(distance < _NEAR, wrap(theta - self.reduction.omega * time), np.nan)
             change = np.nan_to_num(np.abs(wrap(phase - phases[active])), nan=np.inf)
-            if self.mode and (growth := -self.mode.exponent * time).real < 300:
-                isfs = self.mode.isfs(theta) * np.exp(growth)
-                error = np.abs(isfs * self._units[:, None]).max(axis=(1, 2)) * (distance**2 + 10 * self._noise)
+            if self.mode and (growth := -self.mode.exponent * time).real.min() < 300:
+                isfs = self.mode.isfs(theta) * np.exp(growth)[:, None, None]
+                miss = np.where(clear, distance**2, 1.0) + 10 * self._noise
+                error = np.abs(isfs * self._units[:, None]).max(axis=(1, 2)) * miss
                 better = (error < errors[active]) & (distance < _NEAR)
                 errors[active[better]] = error[better]
                 amplitudes[active[better]] = np.einsum("nmk,nm->nk", isfs, gaps)[better]
@@ -68,8 +77,14 @@ class Locator:
                 | (distance < 1e-8)
             )
             phases[active], changes[active] = phase, change
-            active = np.array([k for k in active[~done] if self._relax(states, phases, k)], dtype=int)
-            time += self._interval
+            landing = theta + self.reduction.omega * self._interval
+            lengths = (
+                self._interval
+                + np.where(self._is_clear(landing), 0.0, (self._calm - landing) % tau) / self.reduction.omega
+            )
+            times[active] += lengths
+            going = zip(active[~(done & clear)], lengths[~(done & clear)], strict=True)
+            active = np.array([k for k, length in going if self._relax(states, phases, k, length)], dtype=int)
         phases[active] = np.nan
         amplitudes[np.isnan(phases)] = np.nan
         return phases, amplitudes
@@ -79,20 +94,19 @@ class Locator:
         if self._last is not None:
             state, phase, amplitudes = self._last
             moves = np.abs(difference(self.model, states, state))
-            if (
-                (moves @ np.abs(self.reduction.psf_at(phase))).max()
-                < 0.3 * self.tolerance
-                > (moves / self._units).max()
-            ):
+            if (moves @ np.abs(self.reduction._psf(phase))).max() < 0.3 * self.tolerance > (moves / self._units).max():
                 return np.full(len(states), phase), np.tile(amplitudes, (len(states), 1))
         phases, amplitudes = self(states)
         self._last = states[-1], phases[-1], amplitudes[-1]
         return phases, amplitudes
 
-    def _relax(self, states: Floats, phases: Floats, k: int) -> bool:
-        steps = int(200 * len(self._phases) * max(1.0, self._interval / self.reduction.period))
+    def _is_clear(self, theta: Floats) -> Flags:
+        return np.asarray(~(np.abs(wrap(theta[:, None] - self._jumps)) < self._margin).any(axis=1))
+
+    def _relax(self, states: Floats, phases: Floats, k: int, length: float) -> bool:
+        steps = int(200 * len(self._phases) * max(1.0, length / self.reduction.period))
         start = np.where(self.model.angles, wrap(states[k]), states[k]) if self.model.angles.any() else states[k]
-        flow = self._stepper.run(start, 0.0, self._interval, self._floor, steps=steps)
+        flow = self._stepper.run(start, 0.0, length, self._floor, steps=steps)
         states[k] = flow.state
         if not flow.reached:
             phases[k] = np.nan
@@ -112,29 +126,54 @@ class Locator:
         reach = np.maximum(
             *(np.abs(wrap(self._phases[(nearest + side) % len(self._phases)] - theta)) for side in (-1, 1))
         )
+        low, high = self._stretch(theta)
         for _ in range(3):
             gaps, slopes = difference(self.model, states[:, None], orbit(theta)), self._slope(theta) / self._units
             theta = theta + np.clip((gaps / self._units * slopes).sum(axis=2) / (slopes**2).sum(axis=2), -reach, reach)
+            theta = np.clip(theta, low, high)
         gaps = difference(self.model, states[:, None], orbit(theta)) / self._units
         theta = theta[np.arange(len(states)), np.nan_to_num((gaps**2).sum(axis=2), nan=np.inf).argmin(axis=1)]
+        low, high = self._stretch(theta)
         for _ in range(4):  # Z . X' = 1, so this converges as fast as the state is near
             step = (psf(theta) * difference(self.model, states, orbit(theta))).sum(axis=1)
-            theta = theta + np.clip(np.nan_to_num(step), -1, 1)
+            theta = np.clip(theta + np.clip(np.nan_to_num(step), -1, 1), low, high)
         return theta, difference(self.model, states, orbit(theta))
 
+    def _stretch(self, theta: Floats) -> tuple[Floats | float, Floats | float]:
+        """The phases between the jumps on either side."""
+        if not len(self._jumps):
+            return -np.inf, np.inf
+        edges = np.concatenate([self._jumps - tau, self._jumps, self._jumps + tau, self._jumps[:1] + 2 * tau])
+        after = np.clip(np.searchsorted(edges, theta + SHORTEST / 2), 1, len(edges) - 1)
+        return edges[after - 1] + SHORTEST, edges[after] - SHORTEST
 
-def _locate(
-    reduction: Reduction, state: ArrayLike, mode: Mode | None, progress: Progress | None
-) -> tuple[float, Complexes]:
-    states = np.asarray(state, dtype=float)
-    if states.shape != (len(reduction.variables),) or not np.isfinite(states).all():
+
+def _given(reduction: Reduction, state: ArrayLike) -> Floats:
+    """A variable that follows from a total is not read, so a change of another member is taken from it."""
+    values = np.asarray(state, dtype=float)
+    if values.shape != (len(reduction.variables),) or not np.isfinite(values).all():
         raise NetphaseError(
             "input", f"A state is {len(reduction.variables)} finite numbers, in the order of `variables`."
         )
+    return np.asarray(values[reduction._inner_columns])
+
+
+def locate(
+    reduction: Reduction, state: Floats, mode: Mode | None, progress: Progress | None, start: Floats | None = None
+) -> tuple[float, Complexes]:
+    """A state of the model is taken to have jumped there from `start`, by default the cycle's nearest point.
+
+    So one that is past a threshold fires its reset.
+    """
     meter = Meter(progress)
     meter.say(0.0, "Letting the state relax")
     with np.errstate(all="ignore"):
-        phases, amplitudes = Locator(reduction, mode, 1e-10, meter)(states[None])
+        locator = Locator(reduction, mode, 1e-10, meter)
+        if reduction._model.events:
+            board = Switchboard(reduction._model)
+            board.settle(reduction._cycle.orbit(locator.project(state[None])[0][0]) if start is None else start)
+            state = board.fire(state)[0]
+        phases, amplitudes = locator(state[None])
     if np.isnan(phases[0]):
         raise NetphaseError(
             "unresolved",
@@ -145,9 +184,9 @@ def _locate(
 
 def asymptotic_phase(reduction: Reduction, state: ArrayLike, *, progress: Progress | None = None) -> float:
     """The phase, from 0 to 2 pi, of the point on the cycle that the free run from `state` ends up following."""
-    return _locate(reduction, state, None, progress)[0] % tau
+    return locate(reduction, _given(reduction, state), None, progress)[0] % tau
 
 
 def amplitude(reduction: Reduction, state: ArrayLike, *, progress: Progress | None = None) -> complex:
     """The slowest mode's amplitude r, which decays as exp(lambda t) in a free run and whose gradient is the ISF."""
-    return complex(_locate(reduction, state, reduction._separated(1)[0], progress)[1][0])
+    return complex(locate(reduction, _given(reduction, state), reduction._separated(1)[0], progress)[1][0])

@@ -1,18 +1,23 @@
-"""A closed orbit, and the linear flow along it."""
+"""A closed orbit, and its events."""
 
-from dataclasses import dataclass, replace
+import functools
+from dataclasses import dataclass, fields, replace
 from math import tau
+from typing import cast
 
 import numpy as np
 
-from netphase_core.arrays import Floats, Numbers
-from netphase_core.integrate import problems
+from netphase_core.arrays import Floats, Ints, Numbers
 from netphase_core.integrate.curve import SHORTEST, Curve
-from netphase_core.integrate.stepper import Flow, Keep, Meter, Stepper
+from netphase_core.integrate.saltation import Saltation, saltations
+from netphase_core.integrate.stepper import Flow
+from netphase_core.integrate.switchboard import Event, Switchboard
 from netphase_core.model.build import Model
 from netphase_core.reduction.scales import Scales
 
 DENSE_UP_TO = 96  # variables; past this no M x M matrix is formed
+_SLIVER = 1e-11  # of the period
+_STEEP = 1e3  # sizes in a radian
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,10 @@ class Cycle:
     orbit: Curve  # angles are not wrapped
     scales: Scales
     precision: Precision
+    events: tuple[Event, ...] = ()  # each at one of the times
+
+    def __getstate__(self) -> dict[str, object]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @property
     def period(self) -> float:
@@ -51,10 +60,69 @@ class Cycle:
         return tau / self.period
 
     def phase(self, times: Floats) -> Floats:
-        return np.asarray(self.orbit.breaks[0] + self.omega * times)
+        """That of an event is just after it."""
+        phases = np.asarray(self.orbit.breaks[0] + self.omega * times)
+        return phases + SHORTEST * np.isin(times, self.moments) if self.events else phases
+
+    @property
+    def has_local_scales(self) -> bool:
+        return bool(self.scales.relative.any()) or self._steep is not None
 
     def local_scales(self, times: Floats) -> Floats:
-        return self.scales.local(self.orbit(self.phase(times)))
+        phases = self.phase(times)
+        scales = self.scales.local(self.orbit(phases))
+        return scales if self._steep is None else np.maximum(scales, np.abs(self._steep(phases)) / _STEEP)
+
+    @functools.cached_property
+    def _steep(self) -> Curve | None:
+        """X', if a spike is all but vertical where its reset cuts it off. Perturbations then grow with X'."""
+        if not self.events:
+            return None
+        slope = self.orbit.derivative()
+        return slope if (np.abs(slope.ends()[self._breaks - 1]) > _STEEP * self.scales.size).any() else None
+
+    @functools.cached_property
+    def moments(self) -> Floats:
+        """The events' times."""
+        return np.array([event.time for event in self.events])
+
+    @functools.cached_property
+    def _breaks(self) -> Ints:
+        return np.searchsorted(self.times, self.moments)
+
+    @property
+    def unfelt(self) -> Floats:
+        """A rate that changes by less at a switch has a kink there, and no jump."""
+        return np.asarray(1e-8 * self.omega * self.scales.size)
+
+    def saltations(self, model: Model) -> dict[float, list[Saltation]]:
+        """By time, for the events at which something jumps."""
+        if "_saltations" not in vars(self):
+            found: dict[float, list[Saltation]] = {}
+            arrivals = self.orbit.ends()[self._breaks - 1] if self.events else ()
+            board = Switchboard(model) if self.events else None
+            for event, arrival in zip(self.events, arrivals, strict=True):
+                assert board is not None
+                if crossing := saltations(board, event, event.before if event.time in found else arrival, self.unfelt):
+                    found.setdefault(event.time, []).extend(crossing)
+            vars(self)["_saltations"] = found
+        return cast(dict[float, list[Saltation]], vars(self)["_saltations"])
+
+    def jumps(self, model: Model) -> Ints:
+        """The orbit's breaks at which it, or its field, jumps."""
+        return np.searchsorted(self.times, list(self.saltations(model)))
+
+    def hold_switches(self, board: Switchboard, time: float) -> None:
+        """As they are from that time until the next event."""
+        if (passed := int(np.searchsorted(self.moments, time, side="right"))) == 0:
+            board.settle(self.events[0].before, self.events[0].crossed, self.events[0].were)
+        else:
+            board.settle(self.events[passed - 1].after)
+
+    def calm_state(self) -> Floats:
+        """In the longest step, where a small error in time matters least, and clear of any event."""
+        longest = int(np.diff(self.orbit.breaks).argmax())
+        return np.asarray(self.orbit.pieces[longest, 0] if self.events else self.orbit.starts()[longest])
 
 
 def as_curve(times: Floats, pieces: Numbers) -> Curve:
@@ -64,52 +132,11 @@ def as_curve(times: Floats, pieces: Numbers) -> Curve:
 
 def make_cycle(flow: Flow, scales: Scales, precision: Precision) -> Cycle:
     """From the record of one period that starts at t = 0."""
-    return Cycle(flow.times, Curve(tau * (flow.times / flow.times[-1]), flow.record), scales, precision).delayed(0.0)
-
-
-class LinearFlow:
-    """Carries vectors along a cycle: tangents forwards, or adjoint vectors backwards."""
-
-    def __init__(
-        self,
-        model: Model,
-        cycle: Cycle,
-        meter: Meter,
-        *,
-        adjoint: bool = False,
-        shift: complex = 0,
-        tolerance: float = 0,
-    ) -> None:
-        self.model, self.cycle, self.meter, self.adjoint, self.shift = model, cycle, meter, adjoint, shift
-        self.tolerance = tolerance or cycle.precision.linear
-        self._steppers: dict[int, Stepper] = {}
-
-    def carry(self, vectors: Numbers, start: float, end: float) -> Numbers:
-        """(M, k) vectors over the times from `start` to `end`; adjoint ones are given at `end`."""
-        return self.unpack(self.run(vectors, start, end).state, vectors)
-
-    def run(self, vectors: Numbers, start: float, end: float, keep: Keep = "nothing") -> Flow:
-        cycle, real = self.cycle, problems.padded(vectors)
-        width = real.shape[1]
-        if width not in self._steppers:
-            problem = problems.linear(
-                self.model, cycle.times, cycle.orbit.pieces, adjoint=self.adjoint, width=width, shift=self.shift
-            )
-            self._steppers[width] = Stepper(self.model, problem, self.tolerance, self.meter)
-        units = cycle.scales.size
-        if cycle.scales.relative.any():
-            along = cycle.local_scales(np.linspace(start, end, 9))
-            units = along.max(axis=0) if self.adjoint else along.min(axis=0)
-        units = (1 / units if self.adjoint else units)[:, None]
-        lengths = np.abs(vectors / units).max(axis=0).repeat(2 if np.iscomplexobj(vectors) else 1)
-        floor = np.ones_like(real)
-        floor[:, : len(lengths)] = units * np.maximum(lengths, 1e-250)
-        if self.adjoint:
-            start, end = -end, -start
-        return self._steppers[width].run(real, start, end, floor, keep).checked()
-
-    @staticmethod
-    def unpack(real: Floats, like: Numbers) -> Numbers:
-        """Undo the padding of the last axis."""
-        count = like.shape[1] * (2 if np.iscomplexobj(like) else 1)
-        return np.ascontiguousarray(real[..., :count]).view(like.dtype)
+    times, pieces, events = flow.times, flow.record, flow.events
+    if events:
+        # The time of a sliver goes to the piece after it: one that ends in a spike could not bear stretching.
+        kept = np.diff(times) > _SLIVER * times[-1]
+        times, pieces = np.concatenate([[0.0], times[1:][kept][:-1], times[-1:]]), pieces[kept]
+        starts = times[np.maximum(np.searchsorted(times, [event.time for event in events], side="right") - 1, 1)]
+        events = tuple(replace(event, time=time) for event, time in zip(events, starts.tolist(), strict=True))
+    return Cycle(times, Curve(tau * (times / times[-1]), pieces), scales, precision, events).delayed(0.0)

@@ -8,13 +8,16 @@ from netphase_core.integrate.curve import Curve, gauss
 from netphase_core.integrate.problems import jacobian_entries
 from netphase_core.integrate.stepper import Meter
 from netphase_core.model.build import Model
-from netphase_core.reduction.cycle import Cycle, LinearFlow
+from netphase_core.model.events import Flags
+from netphase_core.reduction.cycle import Cycle
+from netphase_core.reduction.linear import LinearFlow
 from netphase_core.reduction.modes import NodeVectors, trace
 from netphase_core.reduction.parts import components
 from netphase_core.reduction.schur import eigenvectors, periodic_schur
 from netphase_core.reduction.spectrum import equal_to, tidy
 
 _WIDEST = 250.0  # e-folds between a curve's least and largest values, so that its square is still a number
+_ERASED = 1e-11  # a direction that an event shrinks so far is gone
 
 
 class DenseFloquet:
@@ -26,8 +29,13 @@ class DenseFloquet:
         e_folds = cycle.period * weights @ np.abs(diagonal).max(axis=1)
         # Resolving the fastest mode takes a segment for every few of its e-folds; that can be millions.
         stiff = e_folds > 7 * np.clip(4e6 / model.size**2, 400, 4000)
-        self.nodes, factors = _factors(model, cycle, meter, stiff=stiff)
-        self.schur = periodic_schur(factors, 1e-7 if stiff else 0.0)
+        self.nodes, factors, smooth = _factors(model, cycle, meter, stiff=stiff)
+        self._at = np.flatnonzero(np.append(smooth, True))  # each node's place among the factors
+        signs, logs_of_jumps = np.linalg.slogdet(factors[~smooth])
+        spans = np.linalg.svd(factors[~smooth], compute_uv=False)
+        singular = bool((spans[:, -1] < _ERASED * np.maximum(spans[:, 0], 1.0)).any())
+        log_determinant += logs_of_jumps.sum()
+        self.schur = periodic_schur(factors, 1e-7 if stiff else _ERASED if singular else 0.0)
         found = self.schur.logs
         if not len(found):
             raise NetphaseError("unresolved", "The cycle is too stiff for its stability to be found.")
@@ -35,17 +43,20 @@ class DenseFloquet:
         self.trivial_error = float(abs(found[self._trivial]))
         self.liouville_error: float | None = None
         logs = found
-        if len(found) == model.size:
+        if singular:  # a reset erases some perturbations. In a stiff cycle they cannot be told from the fastest
+            logs = found if stiff else np.append(found, np.full(model.size - len(found), -np.inf))
+        elif len(found) == model.size:
             self.liouville_error = float(abs(found.real.sum() - log_determinant) / max(abs(log_determinant), 1))
             logs = _by_parts(model, factors, found)
         elif len(found) == model.size - 1:  # Liouville's formula gives the last one
-            logs = np.append(found, log_determinant - found.real.sum() + 1j * np.angle(np.exp(1j * found.imag.sum())))
+            turn = np.angle(signs.prod() * np.exp(1j * found.imag.sum()))
+            logs = np.append(found, log_determinant - found.real.sum() + 1j * turn)
         trivial = np.abs(logs - found[self._trivial]).argmin()
         self.logs = np.append(0j, tidy(np.delete(logs, trivial))[0])
         self.multiplier = complex(np.exp(min(self.logs[1].real, 50) + 1j * self.logs[1].imag)) if len(logs) > 1 else 0j
 
     def exponents(self, modes: int) -> Complexes:
-        return np.asarray(self.logs / self.cycle.period)
+        return np.asarray(self.logs.real / self.cycle.period + 1j * (self.logs.imag / self.cycle.period))
 
     def psf(self) -> tuple[Curve, float]:
         left = self._at_nodes(np.array([self._trivial]), 0j, left=True)
@@ -53,6 +64,9 @@ class DenseFloquet:
 
     def vectors(self, mode: int, psf: Curve) -> NodeVectors:
         log, count = self.logs[mode], len(equal_to(self.logs, mode))
+        if np.isinf(log):
+            message = f"Mode {mode} has the multiplier 0: an event erases it at once, so it has no ISF and needs none."
+            raise NetphaseError("unresolved", message)
         gaps = np.abs(self.schur.logs.real - log.real) + np.abs(
             np.exp(1j * self.schur.logs.imag) - np.exp(1j * log.imag)
         )
@@ -71,6 +85,7 @@ class DenseFloquet:
 
     def _at_nodes(self, copies: Ints, log: complex, *, left: bool, mode: int = 0) -> Numbers:
         vectors, scales = eigenvectors(self.schur, copies, left=left)
+        vectors, scales = vectors[self._at], scales[self._at]
         powers = scales + (1 if left else -1) * (log if log.imag else log.real) * self.nodes / self.cycle.period
         if np.ptp(powers.real) > _WIDEST:
             raise _too_wide(mode)
@@ -103,10 +118,14 @@ def _diagonal(model: Model, states: Floats) -> Floats:
     return np.concatenate([jacobian_entries(model, batch)[:, own] @ gather for batch in batches])
 
 
-def _factors(model: Model, cycle: Cycle, meter: Meter, *, stiff: bool) -> tuple[Floats, Floats]:
-    """The flow's Jacobian, in scaled variables, over segments so short that no direction drowns in another."""
+def _factors(model: Model, cycle: Cycle, meter: Meter, *, stiff: bool) -> tuple[Floats, Floats, Flags]:
+    """The flow's Jacobian, in scaled variables, over segments so short that no direction drowns in another.
+
+    The jump at an event is a factor too, which takes no time. Returns the nodes, the factors, and which are smooth.
+    """
     flow, mesh, limit = LinearFlow(model, cycle, meter), cycle.times, np.log(cycle.precision.condition)
-    nodes, factors, length = [0.0], [], mesh[1]
+    nodes, factors, smooth, length = [0.0], [], [], mesh[1]
+    stops, jumps = np.append(cycle.moments, cycle.period), cycle.saltations(model)
     units = cycle.local_scales(mesh[:1])[0]
     while (start := nodes[-1]) < cycle.period:
         k = min(int(np.searchsorted(mesh, start, side="right")), len(mesh) - 1)
@@ -115,17 +134,25 @@ def _factors(model: Model, cycle: Cycle, meter: Meter, *, stiff: bool) -> tuple[
         if end > start + 0.99 * (mesh[k] - start):  # ending on a break of the orbit saves a step, and leaves no sliver
             end = mesh[max(k, int(np.searchsorted(mesh, end, side="right")) - 1)]
         end = cycle.period if end >= mesh[-1] else end
-        after = cycle.local_scales(np.array([end]))[0] if cycle.scales.relative.any() else units
-        factor = flow.carry(np.diag(units), start, end) / after[:, None]
+        end = min(end, stops[np.searchsorted(stops, start, side="right")])
+        short = (mesh[np.searchsorted(mesh, end) - 1] + end) / 2 if end in jumps else end  # on this side of a jump
+        after = cycle.local_scales(np.array([short]))[0] if cycle.has_local_scales else units
+        scaled = np.diag(units)
+        factor = flow.unpack(flow.smooth(scaled, start, end).state, scaled) / after[:, None]
         singular = np.log(np.linalg.svd(factor, compute_uv=False) + 1e-300)
         spread = max(singular[0], 0) - min(singular[-1], 0)
         length = (end - start) * min(4.0, 0.8 * limit / max(spread, 1e-3))
         if spread < 1.3 * limit or end - start <= 1.1 * shortest:
             nodes.append(end)
             factors.append(factor)
+            smooth.append(True)
             units = after
+            if end in jumps:
+                units = cycle.local_scales(np.array([end]))[0]
+                factors.append(flow.jump(np.diag(after), end) / units[:, None])
+                smooth.append(False)
             meter.say(0.3 + 0.4 * end / cycle.period, "Finding the Floquet modes")
-    return np.array(nodes), np.array(factors)
+    return np.array(nodes), np.array(factors), np.array(smooth)
 
 
 def _by_parts(model: Model, factors: Floats, logs: Complexes) -> Complexes:

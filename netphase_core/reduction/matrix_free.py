@@ -8,8 +8,9 @@ from netphase_core.integrate import problems
 from netphase_core.integrate.curve import Curve
 from netphase_core.integrate.stepper import Meter, Stepper
 from netphase_core.model.build import Model
-from netphase_core.reduction.cycle import Cycle, LinearFlow, make_cycle
+from netphase_core.reduction.cycle import Cycle, make_cycle
 from netphase_core.reduction.krylov import BlockArnoldi, RecyclingSolver
+from netphase_core.reduction.linear import LinearFlow
 from netphase_core.reduction.modes import NodeVectors, trace
 from netphase_core.reduction.spectrum import equal_to, tidy
 

@@ -10,7 +10,8 @@ from netphase_core.integrate.curve import Curve
 from netphase_core.integrate.problems import rates
 from netphase_core.integrate.stepper import Meter
 from netphase_core.model.build import Model
-from netphase_core.reduction.cycle import Cycle, LinearFlow
+from netphase_core.reduction.cycle import Cycle
+from netphase_core.reduction.linear import LinearFlow
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,14 +86,18 @@ def make_mode(model: Model, cycle: Cycle, psf: Curve, vectors: NodeVectors, mete
     isf = curve(0.0).reshape(-1, count)
     if vectors.separated:
         time = (-cycle.orbit.breaks[0] / cycle.omega) % cycle.period
+        time = next(iter(cycle.moments[np.abs(cycle.moments - time) < 1e-13 * cycle.period]), time)
         k = min(int(np.searchsorted(nodes, time, side="right")), len(nodes) - 1) - 1
         at_origin = LinearFlow(model, cycle, meter, shift=exponent).carry(right[k], nodes[k], time)
     else:
         at_origin = isf.conj()
-    basis, triangle = np.linalg.qr(at_origin)
+    # The norm and the largest component are those of the vector that users see.
+    frame = model.frame
+    basis, triangle = np.linalg.qr(at_origin if frame is None else frame.spread(at_origin.T).T)
     # Rounding must not choose between components that a symmetry makes equally large.
     largest = (np.abs(basis) >= (1 - 1e-7) * np.abs(basis).max(axis=0)).argmax(axis=0)
     turn = basis[largest, np.arange(count)].conj() / np.abs(basis[largest, np.arange(count)])
+    basis = basis if frame is None else basis[frame.kept]
     try:
         right, to_dual = right @ (np.linalg.inv(triangle) * turn), np.linalg.inv(isf.T @ (basis * turn)).T
     except np.linalg.LinAlgError:

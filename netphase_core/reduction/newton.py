@@ -10,9 +10,9 @@ from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
 from netphase_core.integrate.stepper import Meter, Stepper
 from netphase_core.model.build import Model
-from netphase_core.reduction.cycle import DENSE_UP_TO, Cycle, LinearFlow, Precision, make_cycle
-from netphase_core.reduction.jumps import refuse_jumps
+from netphase_core.reduction.cycle import DENSE_UP_TO, Cycle, Precision, make_cycle
 from netphase_core.reduction.krylov import RecyclingSolver
+from netphase_core.reduction.linear import LinearFlow
 from netphase_core.reduction.recurrence import Guess, repeats
 from netphase_core.reduction.scales import Scales, difference, measure_scales
 
@@ -38,15 +38,18 @@ def polish(
             model, replace(guess, state=cycle.orbit(0.0), period=cycle.period / count), scales, precision, meter
         )
     states = np.concatenate([cycle.orbit.starts(), cycle.orbit.ends()[-1:]])
+    times = cycle.times
+    if cycle.events:  # a variable may reach its extreme only as it is reset
+        times, states = times.repeat(2)[1:-1], np.hstack([states[:-1], cycle.orbit.ends()]).reshape(-1, model.size)
     if (np.ptp(states, axis=0) / scales.size).max() < 0.2 * min(guess.diameter, 0.01):
         return None  # it has shrunk to a rest state
-    return replace(cycle, scales=measure_scales(model, cycle.times, states, scales.size))
+    return replace(cycle, scales=measure_scales(model, times, states, scales.size))
 
 
 def _iterate(model: Model, guess: Guess, scales: Scales, precision: Precision, meter: Meter, reach: float) -> Cycle:
     state, period, units = guess.state, guess.period, scales.local(guess.state)
     dense = model.size <= DENSE_UP_TO
-    rough = 1e-8 if dense or model.can_jump else 1e-6
+    rough = 1e-8 if dense or model.events else 1e-6
 
     def orbit(tolerance: float) -> tuple[Cycle, Floats]:
         flow = Stepper(model, problems.free(model), tolerance, meter).run(state, 0.0, period, scales.floor, "pieces")
@@ -55,7 +58,6 @@ def _iterate(model: Model, guess: Guess, scales: Scales, precision: Precision, m
         return make_cycle(flow, scales, precision), flow.state
 
     cycle, end = orbit(rough)
-    refuse_jumps(model, np.concatenate([cycle.orbit.starts(), end[None]]))
     step = _linearise(model, cycle, end, units, meter, guess.miss)
     before, refreshes = np.inf, 0
     for iteration in range(30):
@@ -77,6 +79,8 @@ def _iterate(model: Model, guess: Guess, scales: Scales, precision: Precision, m
             if closure < 1e-7:
                 return cycle  # the checks will say how good it is
             raise _GiveUpError
+        # Rounding must not move a variable that stands still: a switch may test its exact value.
+        change = np.where((gap == 0) & (problems.rates(model, state) == 0), 0.0, change)
         state, period, before = state + units * change, period + longer, length
         moved = np.abs((state - guess.state) / scales.size).max()
         if not (moved < reach * guess.diameter and abs(period / guess.period - 1) < 4 * reach):

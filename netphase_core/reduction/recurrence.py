@@ -33,13 +33,17 @@ def near_returns(model: Model, stretch: Stretch, meter: Meter) -> Iterator[Guess
     # The longest late step is a calm place, where Newton's method is not thrown by a small error in time.
     late = len(times) * 3 // 4
     here = late + int(np.diff(times[late:]).argmax())
+    if model.events and (middle := _halfway(model, stretch, here, meter)) is not None:  # a step may start at an event
+        times = np.insert(times, here + 1, (times[here] + times[here + 1]) / 2)
+        states, here = np.insert(states, here + 1, middle, axis=0), here + 1
     gaps = difference(model, states[: here + 1], states[here]) / size
     normal = difference(model, states[here + 1], states[here]) / size
     velocity = problems.rates(model, states[here]) / size
     if velocity @ normal > 0.5 * np.linalg.norm(velocity) * np.linalg.norm(normal):
         normal = velocity
     heights = gaps @ normal
-    crossings = np.flatnonzero((heights[:-2] < 0) & (heights[1:-1] >= 0))[::-1][:_MOST_LOOPS]
+    flowing = np.diff(times[:here]) > 0  # a reset may jump across the section
+    crossings = np.flatnonzero((heights[:-2] < 0) & (heights[1:-1] >= 0) & flowing)[::-1][:_MOST_LOOPS]
     stepper = Stepper(model, problems.free(model), TOLERANCE, meter)
     low, high, done = states[here], states[here], here
     best = 3 * _NEAR
@@ -64,6 +68,12 @@ def near_returns(model: Model, stretch: Stretch, meter: Meter) -> Iterator[Guess
                 return
 
 
+def _halfway(model: Model, stretch: Stretch, step: int, meter: Meter) -> Floats | None:
+    stepper, length = Stepper(model, problems.free(model), TOLERANCE, meter), np.diff(stretch.times)[step]
+    flow = stepper.run(stretch.states[step], 0.0, length / 2, stretch.scales.floor, steps=2000)
+    return flow.state if flow.reached else None
+
+
 def _on_section(times: Floats, pieces: Floats, normal: Floats) -> tuple[float, Floats]:
     """When and where polynomial pieces pass upwards through the plane normal . x = 0."""
     heights = pieces @ normal
@@ -79,7 +89,9 @@ def _on_section(times: Floats, pieces: Floats, normal: Floats) -> tuple[float, F
 
 def repeats(model: Model, cycle: Cycle) -> int:
     """How many times a closed orbit goes round its least period."""
-    counts = np.arange(2, max(3, min(len(cycle.orbit.pieces) // 4, _MOST_LOOPS, 200_000 // model.size)))
+    counts = np.arange(
+        2, max(3, min(max(len(cycle.orbit.pieces) // 4, len(cycle.events) + 1), _MOST_LOOPS, 200_000 // model.size))
+    )
     start = cycle.orbit(0.0)
     gaps = np.abs(difference(model, cycle.orbit(2 * np.pi / counts), start) / cycle.scales.size).max(axis=1)
     diameter = (np.ptp(cycle.orbit.starts(), axis=0) / cycle.scales.size).max()

@@ -4,18 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from netphase_core.arrays import Complexes
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.stepper import Meter
-from netphase_core.model.build import Model, build_model
+from netphase_core.model.build import Model
 from netphase_core.progress import Progress
-from netphase_core.reduction import checks
+from netphase_core.reduction import checks, refusals
 from netphase_core.reduction.cycle import DENSE_UP_TO, Cycle, precisions
+from netphase_core.reduction.find import find_cycle
 from netphase_core.reduction.modes import Mode, scale_psf
 from netphase_core.reduction.newton import polish
 from netphase_core.reduction.origin import find_origin
 from netphase_core.reduction.recurrence import Guess
 from netphase_core.reduction.result import NOT_SEPARATED, Reduction, find_mode, leader
-from netphase_core.reduction.settle import Floquet, analyse, settle
+from netphase_core.reduction.settle import Floquet, analyse
+from netphase_core.reduction.spectrum import logarithms
+from netphase_core.study.frozen import frozen_notes
 from netphase_core.study.schema import Study
 
 
@@ -28,9 +32,11 @@ def reduce(study: Study, *, modes: int = 1, progress: Progress | None = None) ->
         raise NetphaseError("input", f"modes must be 0 or more, not {modes}.")
     meter = Meter(progress)
     meter.say(0.0, "Compiling the equations")
-    model = build_model(study)
     with np.errstate(all="ignore"):  # trial states overflow; every result is checked instead
-        found = settle(model, model.initial, meter)
+        try:
+            model, found = find_cycle(study, meter)
+        except NetphaseError as error:
+            raise refusals.with_advice(error, study) from None
         reduction = _assemble(study, model, found.cycle, found.floquet, modes, meter)
         if not all(check.passed for check in reduction.checks):
             reduction = _refine(reduction, model, found.cycle, modes, meter)
@@ -49,7 +55,7 @@ def reduce(study: Study, *, modes: int = 1, progress: Progress | None = None) ->
         for check in failed
     ]
     meter.say(1.0, "Done")
-    reduction = replace(reduction, notes=(*found.notes, *warnings, *reduction.notes))
+    reduction = replace(reduction, notes=(*frozen_notes(study), *found.notes, *warnings, *reduction.notes))
     vars(reduction)["_model"] = model  # spare the cached property its work
     return reduction
 
@@ -77,7 +83,7 @@ def _assemble(study: Study, model: Model, cycle: Cycle, floquet: Floquet, modes:
     cycle, psf = cycle.delayed(-origin), psf.delayed(-origin)
     modes = min(modes, model.size - 1)
     exponents = floquet.exponents(modes)
-    logs = exponents * cycle.period
+    logs = logarithms(exponents, cycle.period)
     found: list[Mode | str] = []
     for mode in range(1, min(modes, max(len(exponents) - 1, model.size > DENSE_UP_TO)) + 1):
         meter.say(0.75 + 0.2 * (mode - 1) / modes, "Finding the ISF")
@@ -85,10 +91,14 @@ def _assemble(study: Study, model: Model, cycle: Cycle, floquet: Floquet, modes:
         found.append("" if shared else find_mode(model, cycle, psf, floquet, mode, meter))
     residuals = [mode.residual for mode in found if isinstance(mode, Mode) and mode.separated]
     slowest = exponents[1].real if len(exponents) > 1 else np.log(abs(floquet.multiplier) + 1e-16) / cycle.period
+    if np.isinf(slowest):  # all is forgotten within a period
+        slowest = np.log(1e-16) / cycle.period
+    whole = model.whole or model
+    shown = np.arange(model.size) if model.frame is None else model.frame.shown
     return Reduction(
         study=study,
-        variables=model.variables,
-        elements=model.elements,
+        variables=tuple(whole.variables[k] for k in shown),
+        elements=whole.elements[shown],
         exponents=exponents,
         checks=checks.make_checks(
             closure=checks.closure(model, cycle),
@@ -98,19 +108,22 @@ def _assemble(study: Study, model: Model, cycle: Cycle, floquet: Floquet, modes:
             liouville=floquet.liouville_error,
             resolution=max(seams, checks.defect(model, cycle)),
         ),
-        notes=(*notes, *_remarks(model, floquet, len(exponents), found)),
+        notes=(*notes, *_remarks(model, floquet, exponents, found)),
         _cycle=cycle,
         _psf=psf,
         _decay=-float(slowest),
         _modes=tuple(found),
+        _frame=model.frame,
     )
 
 
-def _remarks(model: Model, floquet: Floquet, exponents: int, modes: list[Mode | str]) -> list[str]:
+def _remarks(model: Model, floquet: Floquet, exponents: Complexes, modes: list[Mode | str]) -> list[str]:
     notes = []
-    if model.size <= DENSE_UP_TO and exponents < model.size:
-        notes.append(f"The {model.size - exponents} fastest exponents are left out: they decay too fast to resolve.")
-    elif model.size <= DENSE_UP_TO and floquet.liouville_error is None:
+    if model.size <= DENSE_UP_TO and len(exponents) < model.size:
+        notes.append(
+            f"The {model.size - len(exponents)} fastest exponents are left out: they decay too fast to resolve."
+        )
+    elif model.size <= DENSE_UP_TO and floquet.liouville_error is None and np.isfinite(exponents).all():
         notes.append(
             "The cycle is very stiff: its last exponent comes from Liouville's formula, which is then no check."
         )

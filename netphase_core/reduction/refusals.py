@@ -8,11 +8,13 @@ from netphase_core.integrate import problems
 from netphase_core.integrate.kernels.steps import ESCAPED
 from netphase_core.integrate.stepper import Meter, Stepper
 from netphase_core.model.build import Model
-from netphase_core.reduction.jumps import refuse_jumps
-from netphase_core.reduction.parts import components
+from netphase_core.reduction.parts import components, dependencies
 from netphase_core.reduction.rest import nearest_rest
 from netphase_core.reduction.scales import difference
 from netphase_core.reduction.transient import Stretch, Transient
+from netphase_core.study.fields import shown
+from netphase_core.study.frozen import frozen_notes
+from netphase_core.study.schema import Study
 
 _WAKE = (
     "Try a stronger drive or coupling, or another initial state: a rest state and a rhythm can exist side by side, "
@@ -24,10 +26,29 @@ _WITHIN_STEP = np.vander([-1, -0.5, 0, 0.5], 8, increasing=True)
 
 def at_rest(run: Transient, state: Floats, *, slowly: bool = False) -> NetphaseError:
     state = np.where(np.abs(state) < 1e-9 * np.maximum(run.peak, run.scales.size), 0.0, state)
-    shown = ", ".join(f"{name} = {value:.4g}" for name, value in zip(run.model.variables[:4], state, strict=False))
+    values = ", ".join(f"{name} = {value:.4g}" for name, value in zip(run.model.variables[:4], state, strict=False))
     opening = "The oscillation is dying away slowly: the network spirals in" if slowly else "The network comes"
     more = ", ..." if len(state) > 4 else ""
-    return refusal(run, "equilibrium", f"{opening} to rest (at {shown}{more}), so it has no rhythm. {_WAKE}")
+    return refusal(run, "equilibrium", f"{opening} to rest (at {values}{more}), so it has no rhythm. {_WAKE}")
+
+
+def motionless(model: Model) -> NetphaseError:
+    names = ", ".join(model.variables[:4]) + (", ..." if model.size > 4 else "")
+    return NetphaseError("equilibrium", f"No variable ({names}) changes at all, so there is no rhythm. {_WAKE}")
+
+
+def with_advice(error: NetphaseError, study: Study) -> NetphaseError:
+    """A model often rests only because its stimulus is off, or its file holds the parameters of another figure."""
+    if error.kind in ("input", "limit"):
+        return error
+    advice = list(frozen_notes(study))
+    notes = [*advice, *error.details.get("notes", [])]
+    if error.kind == "equilibrium":
+        names = ", ".join(map(shown, list(study.sets)[:8])) + (", ..." if len(study.sets) > 8 else "")
+        sets = f", or choose one of the model's named sets with --set NAME ({names})" if study.sets else ""
+        advice.append(f"Change a parameter with --set NAME=VALUE{sets}. 'netphase trace' shows the plain time course.")
+    details = {**error.details, "notes": notes} if notes else error.details
+    return NetphaseError(error.kind, " ".join([error.message, *advice]), trajectory=error.trajectory, details=details)
 
 
 def neutral(run: Transient, multiplier: complex) -> NetphaseError:
@@ -36,8 +57,9 @@ def neutral(run: Transient, multiplier: complex) -> NetphaseError:
         run,
         "neutral",
         f"The orbit closes but does not attract: a second Floquet multiplier is {where}, so nearby orbits neither "
-        "approach nor leave, and the phase is not defined. This is a centre, a conserved quantity, or parts that "
-        "are not coupled. Add damping or coupling, or write a conserved variable in terms of the others.",
+        "approach nor leave, and the phase is not defined. This is a centre, a conserved quantity that is no "
+        "plain sum, or parts that are not coupled."
+        " Add damping or coupling, or write a conserved variable in terms of the others.",
     )
 
 
@@ -89,7 +111,6 @@ def _diverged(run: Transient, opening: str) -> NetphaseError:
 def unsettled(run: Transient, stretch: Stretch) -> NetphaseError:
     """The verdict when the time is up."""
     model, size = run.model, stretch.scales.size
-    refuse_jumps(model, stretch.states[-2000:])
     late = [summary for summary in run.history if summary.end >= run.time / 4]
     late = late if len(late) >= 3 else run.history[-3:]
     largest = np.array([summary.largest for summary in late])
@@ -123,10 +144,10 @@ def _dies_away(run: Transient, stretch: Stretch) -> bool:
 
 def _independent_rhythms(model: Model, stretch: Stretch) -> list[str]:
     """A variable from each oscillating part that no other oscillating part drives."""
-    labels = components(model)
+    labels, (rows, columns) = components(model), dependencies(model)
     moving = stretch.extent() > 1e-3 * stretch.scales.size
-    links = moving[model.columns] & (labels[model.rows] != labels[model.columns])
-    leading = np.flatnonzero(moving & ~np.isin(labels, labels[model.rows[links]]))
+    links = moving[columns] & (labels[rows] != labels[columns])
+    leading = np.flatnonzero(moving & ~np.isin(labels, labels[rows[links]]))
     return [model.variables[k] for k in np.sort(leading[np.unique(labels[leading], return_index=True)[1]])]
 
 

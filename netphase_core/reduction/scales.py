@@ -76,7 +76,7 @@ def proportional(model: Model, state: Floats) -> Numbers:
     kinds = np.unique(model.kinds[~model.angles])[:, None] == model.kinds
     for batch in np.array_split(kinds, 1 + kinds.size // 1_000_000):
         found |= (batch & (rates(model, np.where(batch, 0.0, general)) == 0)).any(axis=0)
-    return found
+    return found & ~model.assigned
 
 
 def _effects(model: Model, entries: Floats, steps: Floats) -> Floats:

@@ -8,18 +8,20 @@ from netphase_core.arrays import Floats
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import uniform
 from netphase_core.integrate.stepper import Meter
-from netphase_core.model.build import Model, build_model
+from netphase_core.model.build import Model, narrowed
 from netphase_core.progress import Progress, saying
 from netphase_core.reduction.cycle import Cycle
+from netphase_core.reduction.find import find_cycle, prepare
 from netphase_core.reduction.result import Reduction
-from netphase_core.reduction.settle import Settled, settle
+from netphase_core.reduction.settle import NotConservedError, Settled, settle
+from netphase_core.reduction.transient import Transient
 from netphase_core.study.schema import Study
 
 
 @dataclass(frozen=True, eq=False)
 class Rhythm:
     period: float
-    state: Floats  # on the cycle
+    state: Floats  # on the cycle, with every variable of the study
     count: int  # of the starts that led to it
     exponent: float  # the real part of the slowest
 
@@ -28,14 +30,22 @@ def other_rhythms(
     study: Study, starts: int = 24, seed: int = 0, progress: Progress | None = None
 ) -> tuple[Rhythm, ...]:
     """The stable rhythms that a number of starts lead to, the study's own first. Others may exist."""
-    model, random = build_model(study), np.random.default_rng(seed)
+    random = np.random.default_rng(seed)
+    with np.errstate(all="ignore"):
+        plan, frame = prepare(study, Meter(saying(progress, 0.0, f"Start 1 of {starts + 1}")))
+    model = narrowed(plan.model, frame)
     found: list[tuple[Rhythm, Cycle]] = []
-    for attempt in range(starts + 1):
+    for attempt in range(starts + 1 if model.size else 0):
         meter = Meter(saying(progress, attempt / (starts + 1), f"Start {attempt + 1} of {starts + 1}"))
-        state = _start(model, found[0][1] if found else None, attempt, random) if attempt else model.initial
         try:
             with np.errstate(all="ignore"):
-                settled = settle(model, state, meter, patience=0.15 if attempt else 1.0)
+                if attempt:
+                    state = _start(model, found[0][1] if found else None, attempt, random)
+                    settled = settle(Transient(model, state, meter), patience=0.15)
+                else:
+                    model, settled = find_cycle(study, meter)
+        except NotConservedError:
+            continue
         except NetphaseError as error:
             if error.kind == "limit":
                 raise
@@ -72,7 +82,8 @@ def _record(model: Model, settled: Settled, found: list[tuple[Rhythm, Cycle]]) -
     exponent = float(np.log(abs(settled.floquet.multiplier) + 1e-300) / cycle.period)
     if model.size > 1 and abs(settled.floquet.multiplier) < 1e-250:
         exponent = float(settled.floquet.exponents(1)[-1].real)
-    found.append((Rhythm(cycle.period, cycle.orbit.starts()[0], 1, exponent), cycle))
+    state = cycle.orbit.starts()[0]
+    found.append((Rhythm(cycle.period, state if model.frame is None else model.frame.whole(state), 1, exponent), cycle))
 
 
 def _apart(model: Model, a: Cycle, b: Cycle) -> float:
@@ -93,4 +104,4 @@ def jumped(before: Reduction, after: Reduction) -> bool:
     """Whether the rhythm after an edit is another one than before, as far as their periods and shapes show."""
     if abs(np.log(after.period / before.period)) > 0.25:
         return True
-    return before.variables == after.variables and _apart(after._model, before._cycle, after._cycle) > 0.5
+    return before._model.variables == after._model.variables and _apart(after._model, before._cycle, after._cycle) > 0.5

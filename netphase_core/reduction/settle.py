@@ -7,18 +7,18 @@ import numpy as np
 from netphase_core.arrays import Floats
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.kernels.steps import ESCAPED, PAUSED, STALLED
-from netphase_core.integrate.problems import rates
 from netphase_core.integrate.stepper import Meter
 from netphase_core.model.build import Model
 from netphase_core.reduction import refusals
 from netphase_core.reduction.angles import check_angles, undeclared_angle
 from netphase_core.reduction.cycle import DENSE_UP_TO, Cycle, precisions
 from netphase_core.reduction.dense import DenseFloquet
-from netphase_core.reduction.jumps import refuse_jumps
+from netphase_core.reduction.events import ambiguous_order, refuse_grazing
 from netphase_core.reduction.matrix_free import MatrixFreeFloquet
 from netphase_core.reduction.newton import NEUTRAL, polish
 from netphase_core.reduction.recurrence import Guess, near_returns
 from netphase_core.reduction.rest import resting
+from netphase_core.reduction.totals import broken
 from netphase_core.reduction.transient import Stretch, Transient
 
 Floquet = DenseFloquet | MatrixFreeFloquet
@@ -35,13 +35,19 @@ class Settled:
     notes: tuple[str, ...]
 
 
+class NotConservedError(Exception):
+    """A total that a narrowed model takes for granted changes at these whole states."""
+
+    def __init__(self, states: Floats) -> None:
+        self.states = states
+
+
 def analyse(model: Model, cycle: Cycle, meter: Meter) -> Floquet:
     return DenseFloquet(model, cycle, meter) if model.size <= DENSE_UP_TO else MatrixFreeFloquet(model, cycle, meter)
 
 
-def settle(model: Model, state: Floats, meter: Meter, patience: float = 1.0) -> Settled:
-    check_angles(model, state)
-    run = Transient(model, state, meter)
+def settle(run: Transient, patience: float = 1.0) -> Settled:
+    check_angles(run.model, run.state)
     try:
         return _Search(run, patience).find()
     except NetphaseError as error:
@@ -55,6 +61,7 @@ class _Search:
         self.run, self.patience, self.started = run, patience, run.meter.work
         self.nudges: list[str] = []
         self.lingered = False
+        self.ambiguous: NetphaseError | None = None
         self.winding: list[int | None] = []
 
     def find(self) -> Settled:
@@ -63,14 +70,15 @@ class _Search:
             spent = min((run.meter.work - self.started) / _WORK, run.steps / _STEPS) / self.patience
             run.meter.say(0.3 * min(spent, 1) ** 0.3, "Finding the rhythm")
             stretch = run.advance()
+            if run.model.frame is not None and broken(run.model, stretch.states):
+                raise NotConservedError(run.model.frame.whole(stretch.states[:: 1 + len(stretch.states) // 2000]))
+            if stretch.halt:
+                raise refusals.refusal(run, "unresolved", f"At t = {run.time:.4g}: {stretch.halt}")
             if (lost := run.revived | run.gone & (stretch.status == STALLED)).any():
                 name = run.model.variables[int(lost.argmax())]
                 raise refusals.heteroclinic(run, f"{name} falls below 1e-240, too small to follow, and yet matters")
             if stretch.status == STALLED and len(run.history) == 1 and run.steps:
                 continue  # the first guess at the variables' sizes may have asked too much
-            if stretch.status == STALLED:
-                ahead = run.state + 1e-9 * run.time * rates(run.model, run.state)
-                refuse_jumps(run.model, np.vstack([stretch.states[-50:], ahead]))
             if stretch.status in (ESCAPED, STALLED):
                 raise refusals.blown_up(run, stretch)
             if self._is_resting(stretch):
@@ -79,7 +87,7 @@ class _Search:
             if found := self._close(stretch, last_chance=spent >= 1):
                 return found
             if spent >= 1 and run.history:
-                raise refusals.unsettled(run, stretch)
+                raise self.ambiguous or refusals.unsettled(run, stretch)
 
     def _is_resting(self, stretch: Stretch) -> bool:
         rest, lingered = resting(self.run.model, stretch, self.run.peak), self.lingered
@@ -106,6 +114,13 @@ class _Search:
             cycle = polish(model, guess, stretch.scales, precisions(model)[0], meter, 0.3 if last_chance else 0.05)
             if cycle is None:
                 continue
+            refuse_grazing(model, cycle)
+            if ambiguous := ambiguous_order(model, cycle, meter):
+                if self.ambiguous:
+                    raise ambiguous
+                self.ambiguous = ambiguous  # cells that start alike stay alike, though they may not stay so if pushed
+                self._nudge("a cycle on which cells fire at exactly the same time", 1e-3)
+                break
             floquet = analyse(model, cycle, meter)
             excess = abs(floquet.multiplier) - 1
             if excess < -NEUTRAL:

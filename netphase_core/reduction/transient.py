@@ -20,6 +20,7 @@ class Stretch:
     times: Floats  # from 0
     states: Floats
     scales: Scales
+    halt: str = ""  # why events brought it to a halt, if they did
 
     def extent(self, last: float = 0.5) -> Floats:
         """Each variable's range over the last part of the steps."""
@@ -41,6 +42,7 @@ class Transient:
         self.scales = guess_scales(model, self.state)
         self.history: list[Summary] = []
         self.steps = 0
+        self.last: Stretch | None = None
         self._stepper = Stepper(model, problems.free(model), TOLERANCE, meter)
         self._length = 192
         self.gone = self.revived = np.zeros(model.size, dtype=bool)  # too small to follow; and large again since
@@ -62,17 +64,19 @@ class Transient:
         self._one_sided &= states.min(axis=0) * np.sign(states.max(axis=0)) >= 0
         self.steps += len(flow.record)
         self._length = min(2 * self._length, 65536, max(768, 4_000_000 // self.model.size))
-        if len(states) > 1:
+        if flow.times[-1] > 0:
             self.peak = np.maximum(self.peak, np.abs(states).max(axis=0))
-            late = len(states) // 2 - 1
+            late = min(len(states) // 2, int(np.searchsorted(flow.times, flow.times[-1]))) - 1
             self.scales = measure_scales(self.model, flow.times[late:], states[late:], self.peak)
-        stretch = Stretch(flow.status, flow.times, states, self.scales)
+        stretch = self.last = Stretch(flow.status, flow.times, states, self.scales, flow.halt)
         self.history.append(Summary(self.time + flow.times[-1], stretch.extent(), np.abs(states).max(axis=0)))
         return stretch
 
     def nudge(self, fraction: float) -> None:
         """Leave an unstable state. Zeros move to the side where they began, since many models hold there only."""
         push = fraction * self.scales.size * self._random.uniform(-1, 1, self.model.size)
+        if self.model.events:  # a switch may test the exact value of a variable that only resets change
+            push[self.model.assigned & (problems.rates(self.model, self.state + push) == 0)] = 0.0
         outwards = np.abs(push) * np.where(self.model.initial < 0, -1, 1)
         self.state = self.state + np.where(np.abs(self.state) < np.abs(push), outwards, push)
         self.scales = guess_scales(self.model, np.maximum(np.abs(self.state), fraction * self.scales.size))

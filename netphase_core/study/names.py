@@ -153,7 +153,7 @@ def parse_term(text: str, parameters: tuple[str, ...], source: Scope, target: Sc
             return Symbol(name, "", token.line, token.column)
         if sided and stem in scope.coupled:
             raise error_at(token, f"'{stem}' depends on the coupling, so a coupling term cannot use it.")
-        if name == TIME and name in target.equations.parameters:
+        if name == TIME and name in target.readable:
             return Symbol(name, "i", token.line, token.column)
         if name in target.readable or name in source.readable:
             raise error_at(token, f"Say whose '{name}' is meant: {name}_i (the target's) or {name}_j (the source's).")

@@ -15,6 +15,7 @@ from netphase_core.reduction.newton import polish
 from netphase_core.reduction.recurrence import Guess
 from netphase_core.reduction.scales import Scales, difference
 from netphase_core.reduction.settle import analyse
+from netphase_core.reduction.simplify import Likeness, narrowed_like
 from netphase_core.study.parameter import Parameter
 from netphase_core.study.schema import Study
 
@@ -44,15 +45,26 @@ class Station:
 
 
 class Branch:
-    def __init__(self, study: Study, parameter: Parameter, meter: Meter) -> None:
-        self.study, self.parameter, self.meter = study, parameter, meter
+    def __init__(self, study: Study, parameter: Parameter, meter: Meter, like: Likeness | None) -> None:
+        self.study, self.parameter, self.meter, self.like = study, parameter, meter, like
 
     def model(self, value: float) -> Model:
-        return build_model(self.parameter.at(self.study, value))
+        """In the same variables all along the branch."""
+        study = self.parameter.at(self.study, value)
+        if self.like is None:
+            return build_model(study)
+        if (model := narrowed_like(study, self.like)) is None:
+            raise NetphaseError(
+                "input",
+                f"At {self.parameter.label} = {value:.6g} a total is no longer conserved, or a variable that was "
+                "left out takes part, so this is another model. Start the sweep from a value on that side.",
+                details={"key": "parameter"},
+            )
+        return model
 
     def station(self, value: float, cycle: Cycle, multiplier: complex) -> Station:
         orbit = cycle.orbit
-        state = orbit.starts()[np.diff(orbit.breaks).argmax()]
+        state = cycle.calm_state()
         extent = np.ptp(orbit.at_gauss() if orbit.pieces.size < 1_000_000 else orbit.starts(), axis=0)
         state = np.where(np.abs(state) < 1e-14 * cycle.scales.floor, 0.0, state)  # variables that have died out
         return Station(float(value), state, float(cycle.period), cycle.scales, extent, multiplier, np.zeros(0))

@@ -16,12 +16,13 @@ from netphase_core.study.library.couplings import COUPLINGS
 from netphase_core.study.library.models import library_key
 from netphase_core.study.limits import MAX_ELEMENTS, check_limit
 from netphase_core.study.links import canonical
-from netphase_core.study.resolve import resolve
+from netphase_core.study.resolve import is_kick, resolve
 from netphase_core.study.schema import Coupling, Study
 
 Link = tuple[int, int]  # source and target elements, counted from 1
 
-TERMS = tuple(name for name, model in COUPLINGS.items() if not model.gate)  # a gate would change each copy
+# A gate would change each copy, and kicks make H jump.
+TERMS = tuple(name for name, model in COUPLINGS.items() if not (model.gate or is_kick(model.term)))
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,12 @@ def wiring(
         raise NetphaseError("input", "There are no links between the copies. Give at least one.")
     if not isinstance(terms, str):
         wires = Wiring(forth, returning, dict(terms), {})
+        if any(is_kick(str(term)) for term in terms.values()):
+            raise NetphaseError(
+                "input",
+                "Kicks between the copies make H jump where they fire together, so it has no slope there. Link them "
+                "through a synaptic variable, or write both copies as one study.",
+            )
     else:
         model = COUPLINGS[fields.choice(library_key(terms), "terms", TERMS, "coupling")]
         names = [_names(reduction, element) for element in sorted({end for link in forth + returning for end in link})]

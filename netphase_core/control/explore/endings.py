@@ -11,7 +11,8 @@ from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
 from netphase_core.reduction.rest import nearest_rest
 from netphase_core.reduction.scales import difference
-from netphase_core.reduction.settle import settle
+from netphase_core.reduction.settle import NotConservedError, settle
+from netphase_core.reduction.transient import Transient
 
 Kind = Literal["fold", "branch point", "period doubling", "torus", "hopf", "infinite period", "unresolved"]
 
@@ -24,7 +25,7 @@ _HOW: dict[Kind, str] = {
     "hopf": "the cycle shrinks to a point (a Hopf bifurcation)",
     "infinite period": "the period grows without bound",
     "unresolved": "the cycle changes too abruptly to be followed, as in a canard explosion or when a burst gains a "
-    "spike",
+    "spike, or an event comes or goes",
 }
 _AFTER = {"equilibrium": "comes to rest", "divergence": "blows up", "aperiodic": "does not soon repeat"}
 
@@ -176,7 +177,9 @@ def describe(branch: Branch, ending: Ending, last: Station, past: float) -> str:
     # A symmetric cycle would stay on itself, stable or not.
     state = last.state + 1e-3 * last.diameter * last.scales.local(last.state) * np.cos(np.arange(len(last.state)) ** 2)
     try:
-        period = settle(branch.model(past), state, branch.meter, patience=0.3).cycle.period
+        period = settle(Transient(branch.model(past), state, branch.meter), patience=0.3).cycle.period
+    except NotConservedError:
+        return text
     except NetphaseError as error:
         if error.kind == "limit":
             raise

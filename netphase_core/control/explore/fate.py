@@ -11,7 +11,8 @@ import numpy as np
 from netphase_core.arrays import Floats, Ints
 from netphase_core.control.defaults import settings
 from netphase_core.control.explore.points import bare
-from netphase_core.control.forced import FeedbackNetwork, ForcedNetwork
+from netphase_core.control.feedback import FeedbackNetwork
+from netphase_core.control.forced import ForcedNetwork
 from netphase_core.control.waveform import Waveform
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, wrap

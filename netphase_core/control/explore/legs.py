@@ -5,14 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netphase_core.arrays import Complexes, Floats
+from netphase_core.control.defaults import driven_psf
 from netphase_core.control.explore.branch import Branch, Station
 from netphase_core.control.explore.endings import Ending, crossing, describe, foreseen
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import uniform
 from netphase_core.integrate.stepper import Meter
+from netphase_core.model.build import Model
+from netphase_core.model.frame import Frame
 from netphase_core.progress import Progress
 from netphase_core.reduction.reduce import reduce
 from netphase_core.reduction.result import Reduction
+from netphase_core.reduction.simplify import Likeness
 from netphase_core.study.edit import with_initial
 from netphase_core.study.parameter import Parameter
 from netphase_core.study.schema import Origin, Study
@@ -32,6 +36,7 @@ class Route:
     parameter: Parameter
     span: float
     columns: tuple[int, ...]  # of the PSF
+    like: Likeness | None  # if the reduction has fewer variables than the study
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,12 +60,12 @@ class Leg:
 def walk(route: Route, item: tuple[Leg, float], progress: Progress) -> Leg:
     """The next leg, which has a sample at the target or else an ending."""
     (leg, target), meter = item, Meter(progress)
-    branch, trail = Branch(route.study, route.parameter, meter), list(leg.trail)
+    branch, trail = Branch(route.study, route.parameter, meter, route.like), list(leg.trail)
     direction = np.sign(target - trail[-1].value)
     with np.errstate(all="ignore"):
         step, ending = _follow(branch, trail, leg.step, target, route.span)
         if ending is None:
-            return Leg(tuple(trail[-_KEPT:]), step, _sample(route, trail[-1], progress))
+            return Leg(tuple(trail[-_KEPT:]), step, _sample(route, branch.model(trail[-1].value), trail[-1], progress))
         ending = replace(ending, value=0.0) if abs(ending.value) < ending.uncertainty else ending
         message = describe(branch, ending, trail[-1], ending.value + direction * 0.01 * route.span)
     return Leg((), 0.0, ending=replace(ending, message=message))
@@ -95,9 +100,11 @@ def _follow(
     return step, foreseen(branch, trail[-_KEPT:], near, stalled=True) or unknown
 
 
-def _sample(route: Route, station: Station, progress: Progress) -> Sample:
+def _sample(route: Route, model: Model, station: Station, progress: Progress) -> Sample:
     """A whole reduction, so that every PSF shown has passed the usual checks."""
-    study = with_initial(route.parameter.at(route.study, station.value), station.state)
+    state = station.state if model.frame is None else model.frame.whole(station.state)
+    shown = state if model.frame is None else state[model.frame.shown]
+    study = with_initial(route.parameter.at(route.study, station.value), state)
     note = "At some values the cycle fails a check or attracts too weakly to be reduced: the PSF is left out there."
     for origin in dict.fromkeys([study.origin, Origin()]):
         try:
@@ -106,15 +113,22 @@ def _sample(route: Route, station: Station, progress: Progress) -> Sample:
             if error.kind == "limit":
                 raise
             continue
-        if abs(reduction.period / station.period - 1) < 1e-6:
+        if abs(reduction.period / station.period - 1) < 1e-6 and len(reduction.variables) == len(shown):
             moved = "At some values the study's theta = 0 is not on the cycle: there it is the first variable's peak."
-            return replace(sample(route, station, reduction), note="" if origin == study.origin else moved)
+            return replace(sample(route, station, reduction, model.frame), note="" if origin == study.origin else moved)
     blank = np.full((SAMPLES, len(route.columns)), np.nan)
-    return Sample(station.value, station.period, _leading(station, np.zeros(0, complex)), blank, station.state, note)
+    return Sample(station.value, station.period, _leading(station, np.zeros(0, complex)), blank, shown, note)
 
 
-def sample(route: Route, station: Station, reduction: Reduction) -> Sample:
-    psf = reduction._psf.channels(route.columns)(uniform(SAMPLES))
+def sample(route: Route, station: Station, reduction: Reduction, frame: Frame | None) -> Sample:
+    """`frame` is the sweep's own. The reduction may have eliminated other members of the same totals."""
+    if frame is None:
+        psf = driven_psf(reduction, np.array(route.columns))(uniform(SAMPLES))
+    else:
+        whole = np.zeros((2, SAMPLES, len(frame.base)))
+        whole[0][:, frame.shown] = reduction.psf_at(uniform(SAMPLES))
+        np.add.at(whole[1].T, frame.kept[frame.members], (whole[0][:, frame.places] * frame.weights).T)
+        psf = whole[1][:, frame.shown[list(route.columns)]]
     exponents = _leading(station, reduction.exponents[1:])
     return Sample(station.value, reduction.period, exponents, psf, reduction.orbit_at(0.0))
 

@@ -17,10 +17,11 @@ from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import Curve, gauss, merge, uniform, wrap
 from netphase_core.integrate.stepper import Meter, Stepper
-from netphase_core.model.build import build_model
+from netphase_core.model.build import Model, build_model, narrowed
 from netphase_core.progress import Progress, part, saying
 from netphase_core.reduction.asymptotic import Locator
 from netphase_core.reduction.result import Reduction
+from netphase_core.reduction.totals import broken
 from netphase_core.study.limits import MAX_PERIODS
 from netphase_core.study.schema import Study
 
@@ -122,15 +123,28 @@ def _long_enough(drift: Curve, points: tuple[FixedPoint, ...], period: float) ->
     return _LOOKS * ceil(min((0.5 * crossing + settling) / period, _LONGEST) / _LOOKS)
 
 
+def _both(reduction: Reduction, study: Study) -> Model:
+    """The model of two copies, each in the reduction's own variables."""
+    return narrowed(build_model(study), reduction._frame and reduction._frame.twice())
+
+
 def _interaction(reduction: Reduction, linked: Callable[[float], Study], progress: Progress) -> Curve:
     """H_12(phi) and H_21(-phi) for links of weight 1."""
     progress(0.0, "Compiling the pair")
     # A term may enter its target's equations in any way, so G is the rates' derivative by the weight.
-    small, size = 1e-5 * reduction.omega, len(reduction.variables)
-    more, less = build_model(linked(small)), build_model(linked(-small))
+    small, size = 1e-5 * reduction.omega, reduction._model.size
+    more, less = _both(reduction, linked(small)), _both(reduction, linked(-small))
     orbit, psf, report = reduction._cycle.orbit, reduction._psf, saying(progress, 0.5, "Finding H")
     # Gauss's rule has twice the order of the steps that made these breaks.
     mesh = np.append(psf.breaks[:-1][:: 4 if len(psf.breaks) > 100 else 1], psf.breaks[-1])
+    mesh = np.union1d(mesh, orbit.breaks[reduction._cycle.jumps(reduction._model)])
+    apart = orbit(np.column_stack([uniform(16), 3 * uniform(16) + 1])).reshape(16, -1)
+    if broken(more, apart):
+        raise NetphaseError(
+            "input",
+            "These links change a conserved total or a constant of each copy, and so its rhythm, for good. "
+            "Link them through another variable.",
+        )
 
     if more.angles.any():
         states = orbit(np.column_stack([uniform(7), uniform(7)[::-1]])).reshape(7, -1)
@@ -164,9 +178,9 @@ def _interaction(reduction: Reduction, linked: Callable[[float], Study], progres
 def run_pair(shared: tuple[Reduction, Study], item: tuple[float, tuple[int, ...], int], progress: Progress) -> Fate:
     """From a start, with the path wanted at some marks, and judged by a look every `stride` periods."""
     (reduction, study), (start, marks, stride), meter = shared, item, Meter(progress)
-    model, floor = build_model(study), np.tile(reduction._cycle.scales.floor, 2)
+    model, floor = _both(reduction, study), np.tile(reduction._cycle.scales.floor, 2)
     stepper, locator = Stepper(model, problems.free(model), 1e-9, meter), Locator(reduction, None, 1e-5, meter)
-    state, path, looks, lead, done = reduction.orbit_at([start, 0.0]).ravel(), [start], [start], 0.0, 0
+    state, path, looks, lead, done = reduction._inner_orbit([start, 0.0]).ravel(), [start], [start], 0.0, 0
     with np.errstate(all="ignore"):
         for until in np.union1d(marks, np.arange(0, marks[-1], stride))[1:].tolist():
             # The difference ripples within a cycle, so look whenever copy 2 is near the same phase.

@@ -18,6 +18,7 @@ from netphase_core.progress import Progress, part, saying
 from netphase_core.reduction.cycle import DENSE_UP_TO
 from netphase_core.reduction.reduce import reduce
 from netphase_core.reduction.result import Reduction
+from netphase_core.reduction.simplify import Likeness
 from netphase_core.study.parameter import Parameter, find_parameter, usual_range
 from netphase_core.study.schema import Forcing, Study
 
@@ -70,12 +71,14 @@ def sweep(
     origin, reduction, notes = _begin(study, known, swept, grid, saying(progress, 0.0, "Finding the rhythm"))
     every = np.arange(len(reduction.variables))
     columns = every if len(every) <= _MOST_COLUMNS else driven_columns(reduction, study.forcing)[:_MOST_COLUMNS]
-    route = Route(replace(study, forcing=Forcing(), title=""), swept, high - low, tuple(columns.tolist()))
-    slowest = reduction.exponents[1] if len(reduction.exponents) > 1 else -reduction._decay
-    first = Branch(study, swept, Meter()).station(origin, reduction._cycle, complex(np.exp(slowest * reduction.period)))
+    frame = reduction._frame
+    like = frame and Likeness(frame, frame.whole(reduction._cycle.orbit.starts()))
+    route = Route(replace(study, forcing=Forcing(), title=""), swept, high - low, tuple(columns.tolist()), like)
+    slowest = reduction._logs[1] if len(reduction.exponents) > 1 else -reduction._decay * reduction.period
+    first = Branch(study, swept, Meter(), like).station(origin, reduction._cycle, complex(np.exp(slowest)))
     notes += [_LARGE] * (len(every) > DENSE_UP_TO)
     names, show = [reduction.variables[k] for k in columns], watch or (lambda _: None)
-    samples, endings = {origin: sample(route, first, reduction)}, dict[bool, Ending]()
+    samples, endings = {origin: sample(route, first, reduction, frame)}, dict[bool, Ending]()
 
     def result() -> Sweep:
         return _assemble(swept, (low, high), list(samples.values()), list(endings.values()), names, notes)

@@ -14,15 +14,27 @@ POWERS = np.arange(8, dtype=np.int32)
 PAD = 8  # vector instructions may run this far past the end of a row
 
 
+class Narrowing(NamedTuple):
+    """How a model with fewer variables than its study calls the study's functions. Empty for any other."""
+
+    terms: int  # the first `pairs` add a weighted variable to the whole state: (place, variable)
+    pairs: NDArray[np.int64]  # the rest pick and weight the rates, and then the Jacobian's entries: (place, 0)
+    weights: Floats
+    work: Floats  # the whole state's constant part, the whole state, and the whole output
+
+
 class Field(NamedTuple):
-    rates: int  # addresses of the model's two functions
+    rates: int  # addresses of the model's functions
     jacobian: int
+    switches: int
+    held: int  # so many numbers at the end of `real` hold the switches, or are NaN
     real: Floats
     layout: NDArray[np.int32]
     size: int
     entries: int  # of the Jacobian
-    divides: bool
-    spare: Floats  # (3, max(size, entries))
+    fragile: bool  # a value may be undefined and yet have a meaning
+    spare: Floats  # (3, the longest of size, entries and held)
+    narrowing: Narrowing
 
 
 class Problem(NamedTuple):
@@ -51,12 +63,36 @@ class Tracking(NamedTuple):
     psf: Floats
     gains: Floats
     hints: NDArray[np.int64]  # the pieces used last
+    closed: bool  # else the curves are a stretch between two events, and go straight on past its ends
+
+
+@kernel
+def _call_narrowed(field: Field, address: int, x: Floats, out: Floats) -> None:
+    terms, pairs, weights, work = field.narrowing
+    whole, raw = work[1], work[2]
+    for k in range(len(whole)):
+        whole[k] = work[0, k]
+    for k in range(terms):
+        whole[pairs[k, 0]] += weights[k] * x[pairs[k, 1]]
+    picked = address in (field.rates, field.jacobian)
+    call(address, whole, raw if picked else out, field.real, field.layout)
+    first, count = (terms, field.size) if address == field.rates else (terms + field.size, field.entries)
+    for k in range(count if picked else 0):
+        out[k] = weights[first + k] * raw[pairs[first + k, 0]]
+
+
+@inlined
+def call_model(field: Field, address: int, x: Floats, out: Floats) -> None:
+    if field.narrowing.terms:
+        _call_narrowed(field, address, x, out)
+    else:
+        call(address, x, out, field.real, field.layout)
 
 
 @inlined
 def evaluate(field: Field, address: int, x: Floats, out: Floats, count: int) -> None:
-    call(address, x, out, field.real, field.layout)
-    if field.divides:
+    call_model(field, address, x, out)
+    if field.fragile:
         total = 0.0
         for k in range(count):
             total += out[k]
@@ -71,17 +107,33 @@ def _take_limit(field: Field, address: int, x: Floats, out: Floats, count: int) 
         for k in range(field.size):
             step = 1e-6 * (1 + (0.618 * k) % 1) * (abs(x[k]) if x[k] != 0 else 1.0)
             field.spare[2, k] = x[k] + (1 - 3 * side) * step
-        call(address, field.spare[2], field.spare[side], field.real, field.layout)
+        call_model(field, address, field.spare[2], field.spare[side])
     for k in range(count):
         near, far = field.spare[0, k], field.spare[1, k]
         if not math.isfinite(out[k]) and abs(near - far) <= 1e-2 * max(abs(near), 1.0):
             out[k] = (2 * near + far) / 3
+    if field.held:
+        _release(field, address, x, out, count)
+
+
+@inlined
+def _release(field: Field, address: int, x: Floats, out: Floats, count: int) -> None:
+    """A branch such as sqrt(x) for x > 0 cannot be carried past its switch, so there the other one must serve."""
+    held, saved = field.real[len(field.real) - field.held :], field.spare[1]
+    for k in range(field.held):
+        saved[k], held[k] = held[k], np.nan
+    call_model(field, address, x, field.spare[0])
+    for k in range(field.held):
+        held[k] = saved[k]
+    for k in range(count):
+        if not math.isfinite(out[k]):
+            out[k] = field.spare[0, k]
 
 
 @kernel
-def evaluate_all(field: Field, address: int, states: Floats, out: Floats) -> None:
+def evaluate_all(field: Field, address: int, states: Floats, out: Floats, raw: bool) -> None:
     for k in range(len(states)):
-        evaluate(field, address, states[k], out[k], out.shape[1])
+        evaluate(field, address, states[k], out[k], 0 if raw else out.shape[1])
 
 
 @inlined
@@ -144,8 +196,13 @@ def _linear(problem: Problem, y: Floats, out: Floats) -> None:
 
 
 @inlined
-def _on_cycle(breaks: Floats, pieces: Floats, hint: int, theta: float, value: Floats, slope: Floats, w: Floats) -> int:
-    theta -= math.tau * np.floor((theta - breaks[0]) / math.tau)
+def _on_cycle(
+    breaks: Floats, pieces: Floats, closed: bool, hint: int, phase: float, value: Floats, slope: Floats, w: Floats
+) -> int:
+    if closed:
+        theta = phase - math.tau * np.floor((phase - breaks[0]) / math.tau)
+    else:
+        theta = min(max(phase, breaks[0]), breaks[-1])
     while hint > 0 and theta < breaks[hint]:
         hint -= 1
     while hint < len(pieces) - 1 and theta > breaks[hint + 1]:
@@ -156,7 +213,19 @@ def _on_cycle(breaks: Floats, pieces: Floats, hint: int, theta: float, value: Fl
         w[k] = k * stretch * w[k - 1]
     w[0] = 0.0
     _combine_powers(pieces[hint], slope, w)
+    for k in range(0 if closed else pieces.shape[2]):
+        value[k] += (phase - theta) * slope[k]
     return hint
+
+
+@inlined
+def track(problem: Problem, tracking: Tracking, y: Floats) -> None:
+    """Put the network's state under feedback into scratch[2], and X' into scratch[3]."""
+    size, hints, x, dx = problem.field.size, tracking.hints, problem.scratch[2], problem.scratch[3]
+    breaks, pieces = tracking.orbit_breaks, tracking.orbit
+    hints[0] = _on_cycle(breaks, pieces, tracking.closed, hints[0], y[size], x, dx, problem.scratch[1])
+    for k in range(size):
+        x[k] += y[k]
 
 
 @inlined
@@ -165,10 +234,8 @@ def _feedback(problem: Problem, tracking: Tracking, y: Floats, out: Floats) -> N
     size, hints, gains = problem.field.size, tracking.hints, tracking.gains
     push, powers, x, dx = problem.scratch[0], problem.scratch[1], problem.scratch[2], problem.scratch[3]
     z, dz = problem.scratch[4], problem.scratch[5]
-    hints[0] = _on_cycle(tracking.orbit_breaks, tracking.orbit, hints[0], y[size], x, dx, powers)
-    hints[1] = _on_cycle(tracking.psf_breaks, tracking.psf, hints[1], y[size], z, dz, powers)
-    for k in range(size):
-        x[k] += y[k]
+    track(problem, tracking, y)
+    hints[1] = _on_cycle(tracking.psf_breaks, tracking.psf, tracking.closed, hints[1], y[size], z, dz, powers)
     evaluate(problem.field, problem.field.rates, x, out, size)
     for k in range(size):
         x[k] = -gains[k] * y[k]

@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from netphase_core.arrays import Floats
+from netphase_core.integrate.kernels.crossings import cut_step
 from netphase_core.integrate.kernels.dormand_prince import DENSE, ERRORS, NODES, STAGES
 from netphase_core.integrate.kernels.equations import Problem, Tracking, derivative
 from netphase_core.integrate.kernels.steps import (
+    CROSSED,
     ESCAPED,
     HUGE,
     PAUSED,
@@ -71,7 +73,8 @@ def _is_stiff(leg: Leg, work: Floats, length: int, h: float) -> bool:
 
 @kernel
 def advance_explicit(problem: Problem, tracking: Tracking, leg: Leg, work: Floats) -> tuple[int, int, int, int]:
-    length, start, dense = problem.length, work[_START], leg.record.shape[1] == 8
+    length, start, watching = problem.length, work[_START], len(leg.places) > 0
+    dense = watching or leg.record.shape[1] == 8
     t, wanted = leg.clock[0], leg.clock[1]
     piece = piece_at(problem.breaks, t)
     for k in range(length):
@@ -113,10 +116,14 @@ def advance_explicit(problem: Problem, tracking: Tracking, leg: Leg, work: Float
         grown = h * min(1.0 if rejected else 6.0, change)
         wanted, rejected = max(grown, wanted) if later == stop and change > 1 else grown, False
         if dense:
+            table = leg.record[steps] if leg.record.shape[1] == 8 else leg.table
             for power in range(8):
                 _combine(work, _DENSE_LINE + power, work[_TRIAL])
                 for k in range(length):
-                    leg.record[steps, power, k] = h * work[_TRIAL, k] + (start[k] if power == 0 else 0.0)
+                    table[power, k] = h * work[_TRIAL, k] + (start[k] if power == 0 else 0.0)
+            crossing = cut_step(problem, tracking, leg, table, work[_END], t, later) if watching else np.nan
+            if crossing <= later:
+                status, later, wanted = CROSSED, crossing, min(wanted, max(h, leg.clock[1]))
         escaped = False
         for k in range(length):
             start[k], work[0, k] = work[_END, k], work[12, k]
@@ -126,6 +133,8 @@ def advance_explicit(problem: Problem, tracking: Tracking, leg: Leg, work: Float
                 leg.record[steps, 0, k] = start[k]
         t = leg.times[steps] = later
         steps += 1
+        if status == CROSSED and not escaped:
+            break
         if escaped or (too_short(t, wanted) and t < leg.end):
             status = ESCAPED if escaped else STALLED
             break

@@ -7,6 +7,7 @@ from numpy.polynomial import legendre
 
 from netphase_core.arrays import Complexes, Floats
 from netphase_core.integrate.kernels.blocks import Blocks, factor, fill, solve
+from netphase_core.integrate.kernels.crossings import cut_step
 from netphase_core.integrate.kernels.equations import (
     FEEDBACK,
     TANGENT,
@@ -17,6 +18,7 @@ from netphase_core.integrate.kernels.equations import (
     fill_jacobian,
 )
 from netphase_core.integrate.kernels.steps import (
+    CROSSED,
     ESCAPED,
     HUGE,
     PAUSED,
@@ -47,8 +49,8 @@ _JOIN = _VECTORS[:, _KEPT] * [1, 2, 2, 2]
 _JOIN = np.ascontiguousarray(np.hstack([_JOIN.real, -_JOIN.imag]))
 
 # Rows of the work array, whose width is a multiple of 8.
-_INCREMENTS, _RESIDUALS, _PARTS, _LAST, _SLOPE, _TRIAL, _WEIGHT, _SPARE = 0, 7, 14, 22, 30, 31, 32, 33
-WORK_ROWS = 34
+_INCREMENTS, _RESIDUALS, _PARTS, _LAST, _SLOPE, _TRIAL, _WEIGHT, _SPARE, _STIR = 0, 7, 14, 22, 30, 31, 32, 33, 34
+WORK_ROWS = 35
 _ROWS = np.arange(8, dtype=np.int32)
 _MOST_ITERATIONS = 12
 
@@ -148,7 +150,7 @@ def advance_implicit(
     problem: Problem, tracking: Tracking, leg: Leg, work: Floats, blocks: Blocks, values: Complexes
 ) -> tuple[int, int, int, int]:
     length, y, trial = problem.length, leg.y, work[_TRIAL]
-    wanted, last = leg.clock[1], 0.0
+    wanted, last, watching = leg.clock[1], 0.0, len(leg.places) > 0
     status, steps, evaluations, rejected = REACHED, 0, 0, False
     while leg.clock[0] < leg.end:
         if steps == len(leg.times):
@@ -178,6 +180,8 @@ def advance_implicit(
                 for k in range(length):
                     trial[k] = y[k] + work[_INCREMENTS + stage, k]
                 _derivative(problem, tracking, piece, since + _NODES[stage] * h, trial, residual)
+                for k in range(length if watching else 0):
+                    work[_STIR, k] = (work[_STIR, k] if stage else 0.0) + abs(residual[k])
                 _combine(work, _INCREMENTS, _SLOPES[stage + 1], trial)
                 for k in range(length):
                     residual[k] -= trial[k] / h
@@ -201,18 +205,27 @@ def advance_implicit(
             continue
         grown = h * min(1.0 if rejected or iterations > _MOST_ITERATIONS - 3 else 2.9, change)
         wanted, rejected, last = max(grown, wanted) if later == stop and change > 1 else grown, False, h
+        for k in range(length if watching else 0):  # a switch may compare a variable at rest with its exact value
+            for stage in range(7 if work[_STIR, k] == 0 else 0):
+                work[_INCREMENTS + stage, k] = 0.0
+        table = leg.record[steps] if leg.record.shape[1] == 8 else leg.table
         for power in range(8):
             _combine(work, _INCREMENTS, _DENSE[power], work[_LAST + power])
-            for k in range(length if leg.record.shape[1] == 8 else 0):
-                leg.record[steps, power, k] = work[_LAST + power, k] + (y[k] if power == 0 else 0.0)
+            for k in range(length if watching or leg.record.shape[1] == 8 else 0):
+                table[power, k] = work[_LAST + power, k] + (y[k] if power == 0 else 0.0)
         escaped = False
         for k in range(length):
             y[k] += work[_INCREMENTS + 6, k]
             escaped |= not abs(y[k]) < HUGE
+        crossing = cut_step(problem, tracking, leg, table, y, t, later) if watching else np.nan
+        if crossing <= later:
+            status, later, wanted = CROSSED, crossing, min(wanted, max(h, leg.clock[1]))
         for k in range(length if leg.record.shape[1] == 1 else 0):
             leg.record[steps, 0, k] = y[k]
         leg.clock[0] = leg.times[steps] = later
         steps += 1
+        if status == CROSSED and not escaped:
+            break
         if escaped or (too_short(later, wanted) and later < leg.end):
             status = ESCAPED if escaped else STALLED
             break

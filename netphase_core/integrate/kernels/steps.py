@@ -5,7 +5,8 @@ from typing import NamedTuple
 from netphase_core.arrays import Floats, Ints
 from netphase_core.model.native import inlined
 
-REACHED, PAUSED, STALLED, ESCAPED = range(4)
+# A kernel returns CROSSED at a switch. The last two are found between its calls.
+REACHED, PAUSED, STALLED, ESCAPED, CROSSED, SLIDING, PILED_UP = range(7)
 HUGE = 1e50  # a state past this has blown up
 
 
@@ -13,7 +14,7 @@ class Leg(NamedTuple):
     """One call of an integrator. It returns (status, steps, steps limited by stiffness, evaluations)."""
 
     y: Floats
-    clock: Floats  # the time, and the next step's length (0 if unknown)
+    clock: Floats  # the time, the next step's length, and the stride of the search for crossings (0 if unknown)
     end: float
     absolute: Floats
     relative: Floats
@@ -21,6 +22,10 @@ class Leg(NamedTuple):
     angles: Ints
     times: Floats  # where each step ended; its length is the most steps that may be taken
     record: Floats  # (steps, 8, length) polynomials, (steps, 1, length) states, or (steps, 0, length)
+    places: Ints  # of the switches that are watched, in a row of `levels`
+    levels: Floats  # room for three outputs of the model's `switches`,
+    table: Floats  # for a step's polynomials,
+    probe: Floats  # and for one y
 
 
 @inlined

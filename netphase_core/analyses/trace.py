@@ -1,0 +1,155 @@
+"""The plain time course from the initial state, with time running: what the model's authors plotted."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from netphase_core.arrays import Floats
+from netphase_core.control.explore.points import count, finite
+from netphase_core.errors import NetphaseError, Trajectory
+from netphase_core.integrate import problems
+from netphase_core.integrate.kernels.steps import ESCAPED, PAUSED, STALLED
+from netphase_core.integrate.stepper import Flow, Meter, Stepper
+from netphase_core.model.build import Model, compile_outputs
+from netphase_core.progress import Progress, part
+from netphase_core.reduction.scales import guess_scales, measure_scales
+from netphase_core.reduction.simplify import started_model
+from netphase_core.study.resolve import resolve
+from netphase_core.study.schema import Study
+from netphase_core.study.system import TIME
+
+_MOST_NUMBERS = 50_000_000
+_MOST_STEPS = 20_000_000
+_APART = 1e-3  # of a variable's range
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trace:
+    """A run of the whole model, with nothing frozen or left out but its noise."""
+
+    study: Study
+    times: Floats  # both ends are included
+    variables: tuple[str, ...]
+    states: Floats  # (times, variables); at an event, the value after it
+    outputs: dict[str, Floats]  # each helper of each element, such as `light_1`
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"<Trace of {len(self.variables)} variables to t = {self.times[-1]:.6g}>"
+
+
+def trace(study: Study, time: float | None = None, samples: int = 501, *, progress: Progress | None = None) -> Trace:
+    """Run the study for `time`, from its own `t`, and give its variables and helpers at evenly spread times.
+
+    Without a time, the run is long enough to show some cycles, or the approach to rest.
+    """
+    running, start = _with_clocks(study)
+    model, system = started_model(running), resolve(running)
+    pairs = list(zip(study.groups, resolve(study).groups, system.groups, strict=True))
+    clocks = np.concatenate([[TIME == name not in eq.states for name in run.states] * g.size for g, eq, run in pairs])
+    firsts = np.cumsum([1, *(group.size for group in study.groups)]).tolist()
+    helpers = [
+        f"{name}_{first + k}"
+        for (g, eq, _), first in zip(pairs, firsts, strict=False)
+        for k in range(g.size)
+        for name, _ in eq.helpers
+    ]
+    samples = count(samples, "samples", 2, max(2, _MOST_NUMBERS // (model.size + len(helpers))))
+    with np.errstate(all="ignore"):
+        span = _telling_span(model, clocks, Meter(part(progress, 0, 0))) if time is None else finite(time, "time")[0]
+        if not start + span > start:
+            raise NetphaseError("input", f"time must be above 0, not {span:g}.", details={"key": "time"})
+        elapsed = span * np.arange(samples) / (samples - 1)
+        # The first run shows each variable's size, and how far the second can be trusted.
+        run = _Run(model, clocks, elapsed, start)
+        rough = run.sample(1e-8, guess_scales(model, model.initial).floor, Meter(part(progress, 0.0, 0.4)))
+        floor = 1e-2 * measure_scales(model, elapsed, rough, np.abs(rough).max(axis=0)).floor
+        states = run.sample(1e-11, floor, Meter(part(progress, 0.4, 1.0)))
+        field = problems.make_field(model, len(helpers))
+        values = problems.evaluate(field, compile_outputs(running).address, states, len(helpers)) if helpers else states
+    notes = ["Noise is off."] if any(group.noise for group in study.groups) else []
+    ranges = np.maximum(np.ptp(states, axis=0), 1e-3 * np.abs(states).max(axis=0) + 1e4 * floor)
+    if (apart := (np.abs(states - rough) > _APART * ranges).any(axis=1)).sum() > max(1, samples // 100):
+        notes.append(
+            f"From t = {start + elapsed[apart.argmax()]:.4g} on, the details depend on the integration's accuracy, as "
+            "they do in chaos or after many cycles. Trust the pattern there, and not each value."
+        )
+    variables = tuple(name for name, clock in zip(model.variables, clocks, strict=True) if not clock)
+    outputs = {name: values[:, k].copy() for k, name in enumerate(helpers)}
+    return Trace(study, start + elapsed, variables, states[:, ~clocks], outputs, tuple(notes))
+
+
+def _with_clocks(study: Study) -> tuple[Study, float]:
+    """The study with `t` as a state of each element that reads it, and the time at its start."""
+    groups, starts = [], []
+    for group, equations in zip(study.groups, resolve(study).groups, strict=True):
+        if TIME in equations.parameters:
+            parameters = dict(group.parameters)
+            initial = {**group.initial, TIME: parameters.pop(TIME, 0.0)}
+            starts.append(float(np.min(initial[TIME])))
+            group = replace(group, equations=f"{group.equations}\n{TIME}' = 1", parameters=parameters, initial=initial)
+        groups.append(group)
+    return replace(study, groups=tuple(groups)), min(starts, default=0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    model: Model
+    clocks: np.typing.NDArray[np.bool_]
+    elapsed: Floats
+    start: float
+
+    def sample(self, tolerance: float, floor: Floats, meter: Meter) -> Floats:
+        """From sample to sample, so that no step is long enough to miss what a plot could show."""
+        model, timed = self.model, self.clocks.any()
+        stepper, steps = Stepper(model, problems.free(model), tolerance, meter), _MOST_STEPS
+        states = np.tile(model.initial, (len(self.elapsed), 1))
+        for k in range(1, len(self.elapsed)):
+            if k % 64 == 1:
+                meter.say(k / len(self.elapsed), "Running the model")
+            # Rounding must not decide whether an event at a sample's very time is seen: the clocks are set to it.
+            end = self.elapsed[k] - (1e-13 * abs(self.start + self.elapsed[k]) if timed and model.events else 0.0)
+            flow = stepper.run(states[k - 1], self.elapsed[k - 1], end, floor, steps=steps)
+            steps -= len(flow.record)
+            if not flow.reached:
+                raise self._failure(flow, states[:k])
+            states[k] = np.where(self.clocks, model.initial + self.elapsed[k], flow.state)
+            if timed and stepper.board and len(stepper.board.crossed(states[k])):
+                states[k] = stepper.board.fire(states[k].copy())[0]
+        return states
+
+    def _failure(self, flow: Flow, states: Floats) -> NetphaseError:
+        model, time = self.model, self.start + flow.times[-1]
+        shown = np.flatnonzero(~self.clocks)[:40]
+        path = Trajectory(
+            self.start + self.elapsed[: len(states)], states[:, shown], tuple(model.variables[k] for k in shown)
+        )
+        if flow.halt:
+            return NetphaseError("unresolved", f"At t = {time:.6g}: {flow.halt}", trajectory=path)
+        if flow.status == PAUSED:
+            message = f"The run has taken {_MOST_STEPS:,} steps by t = {time:.6g}. Ask for a shorter time."
+            return NetphaseError("limit", message, trajectory=path)
+        speeds = np.abs(np.nan_to_num(problems.rates(model, flow.state), nan=np.inf)) / (np.abs(states[-1]) + 1e-300)
+        k = int((np.abs(flow.state) if flow.status == ESCAPED else speeds).argmax())
+        cause = "its rate blows up or is undefined" if flow.status == STALLED else "it blows up"
+        return NetphaseError(
+            "divergence",
+            f"The solution ends at t = {time:.6g}, with {model.variables[k]} = {flow.state[k]:.4g}: {cause}. Ask for a "
+            "shorter time, or look for a division by zero, or a logarithm or root of a negative number.",
+            trajectory=path,
+        )
+
+
+def _telling_span(model: Model, clocks: np.typing.NDArray[np.bool_], meter: Meter) -> float:
+    """Until what comes to rest has done so; or else as far as some hundreds of steps, or ten spikes, go."""
+    stepper = Stepper(model, problems.free(model), 1e-6, meter)
+    flow = stepper.run(model.initial, 0.0, problems.FOREVER, guess_scales(model, model.initial).size, "states", 800)
+    times, states = flow.times, np.vstack([model.initial, flow.record[:, 0]])[:, ~clocks]
+    moving = np.abs(states - states[-1]) > _APART * np.ptp(states, axis=0)
+    lasts = times[np.minimum(len(times) - moving[::-1].argmax(axis=0), len(times) - 1)][moving.any(axis=0)]
+    # Once all else is at rest the steps grow without bound, and a counter grows with them.
+    lasts = lasts[lasts < 1e-6 * times[-1]] if (lasts < 1e-6 * times[-1]).any() and flow.status != PAUSED else lasts
+    span = min(1.2 * lasts.max(initial=0.0), 0.9 * times[-1])
+    if len(flow.events) > (most := 20 * int(model.elements[-1])):
+        span = min(span, flow.events[most].time)
+    return float(f"{span:.2g}") if 0 < span < 1e15 else 10.0
