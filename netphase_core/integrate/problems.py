@@ -22,7 +22,7 @@ def make_field(model: Model, outputs: int = 0) -> Field:
     """With every switch free to take its true value. `outputs` is the length of a further function's output."""
     entries, code, events = len(model.columns), model.compiled, model.events
     held = len(events.switches) if events else 0
-    fragile = model.divides or held > 0
+    fragile = model.fragile or held > 0
     return Field(
         rates=code.rates.address,
         jacobian=code.jacobian.address,

@@ -132,8 +132,29 @@ class Switchboard:
             targets, adds, state = actions.targets[firing.actions], actions.adds[firing.actions], state.copy()
             state[targets[~adds]] = 0.0
             np.add.at(state, targets, firing.values)
-            self.settle(state, waiting, self.held[waiting])
+            old = self.held.copy()
+            self.settle(state, waiting, old[waiting])
+            for switch in np.flatnonzero(self.held != old)[:8].tolist():
+                state = self._kept_past(state, switch, old[switch], waiting)
             outputs = [self.outputs(state)]
+
+    def _kept_past(self, state: Floats, switch: int, value: float, waiting: Ints) -> Floats:
+        """A cell that divides keeps its concentrations. Rounding must not take one back across the threshold that
+        it has just passed, for the cell would then divide again."""
+        level = abs(self.levels(state)[switch])
+        if not level <= 1e-12 * np.abs(state).max():
+            return state
+        _, columns, values = self.slopes(state, self.events.switches[[switch]] + 1)
+        terms = np.bincount(columns, values, len(state)) * state
+        if np.count_nonzero(terms) < 2 or level > 1e-14 * np.abs(terms).sum():  # a variable was set to its threshold
+            return state
+        moving = np.sign(terms) * state * (self.rates(state) != 0)
+        for step in (1e-15, -1e-15, 3e-14, -3e-14):
+            self.settle(moved := state + step * moving, waiting, self.held[waiting])
+            if self.held[switch] == value:
+                return moved
+        self.settle(state, waiting, self.held[waiting])
+        return state
 
     def _reading(self, reset: int, stage: int, state: Floats, output: Floats) -> Firing:
         actions = slice(self._starts[reset], self._starts[reset + 1])

@@ -40,7 +40,7 @@ class Model:
     elements: Ints  # of each variable, from 1
     kinds: Ints  # the same number for the same variable of a group's elements
     angles: NDArray[np.bool_]
-    divides: bool  # by something that depends on the state, so 0/0 may occur
+    fragile: bool  # it divides by the state or takes its root, so a rate may be undefined by rounding alone
     cost: float  # rough nanoseconds for one f(x): budgets use this, not the clock, so that results repeat
     events: Events | None  # if it has a switch or a reset
     frame: Frame | None = None  # if it has fewer variables than its study,
@@ -130,7 +130,7 @@ def build_model(study: Study) -> Model:
         elements=numbers,
         kinds=np.concatenate([np.tile(np.arange(*kind_starts[g : g + 2]), size) for g, size in enumerate(sizes)]),
         angles=np.concatenate([np.tile([name in g.angles for name in eq.states], g.size) for g, eq in pairs]),
-        divides=any(map(_divides, elements)),
+        fragile=any(map(_is_fragile, elements)),
         cost=15 + sum(_cost(element, size, links) for element, size in zip(elements, sizes, strict=True)),
         events=event_code and place_events(event_code[0], system, elements, layout, *event_code[1:]),
     )
@@ -221,10 +221,11 @@ def _pattern(elements: Sequence[Element], layout: Layout) -> tuple[Indices, Indi
     return starts.astype(np.int32), np.concatenate(columns)[order].astype(np.int32)
 
 
-def _divides(element: Element) -> bool:
-    graph = element.graph
-    denominators = [node.arguments[1] for n in graph.needed(element.rates) if (node := graph.nodes[n]).operation == "/"]
-    return any(graph.nodes[n].operation in ("state", "source") for n in graph.needed(denominators))
+def _is_fragile(element: Element) -> bool:
+    graph, delicate = element.graph, {"/": 1, "^": 0, "sqrt": 0}
+    nodes = (graph.nodes[n] for n in graph.needed(element.rates))
+    operands = [node.arguments[delicate[node.operation]] for node in nodes if node.operation in delicate]
+    return not graph.moving.isdisjoint(graph.needed(operands))
 
 
 def _cost(element: Element, size: int, links: Sequence[Links]) -> float:

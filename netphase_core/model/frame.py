@@ -19,6 +19,7 @@ class Frame:
     places: Ints  # rising
     members: Ints
     weights: Floats
+    flags: Ints  # variables of x that only count or mark a stage. They take no perturbation, so their PSF is 0
 
     @property
     def shown(self) -> Ints:
@@ -36,8 +37,9 @@ class Frame:
             return np.concatenate([indices, indices + count])
 
         places = map(both, (self.kept, self.eliminated, self.constants))
+        flags = both(self.flags, len(self.kept))
         terms = both(self.places), both(self.members, len(self.kept)), np.tile(self.weights, 2)
-        return Frame(*places, both(self.donors, len(self.places)), np.tile(self.base, 2), *terms)
+        return Frame(*places, both(self.donors, len(self.places)), np.tile(self.base, 2), *terms, flags)
 
     def spread(self, changes: Numbers) -> Numbers:
         """The changes of the whole state that go with changes of x, which are the last axis."""
@@ -55,7 +57,7 @@ class Frame:
         counts = np.diff(starts)[columns]
         picks = np.repeat(np.arange(len(columns)), counts)
         terms = starts[columns][picks] + np.arange(len(picks)) - (np.cumsum(counts) - counts)[picks]
-        return picks, self.members[terms], self.weights[terms]
+        return picks, self.members[terms], np.where(np.isin(self.members[terms], self.flags), 0.0, self.weights[terms])
 
     def pushes(self, places: Ints) -> tuple[Ints, Floats]:
         """The variable of x that a unit push on each shown place moves, and by how much."""

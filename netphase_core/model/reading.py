@@ -26,16 +26,18 @@ class Reading:
     passengers: Flags  # they cannot oscillate by themselves, and only other passengers read them
     integrals: Flags  # passengers that add up what they are given, and so never forget their start
     followers: Flags  # passengers that read an integral
+    flags: Flags  # they have no rate, and resets set them from constants and one another alone
+    apart: Flags  # in a model of one element: the variables that the origin neither reads nor alone drives
 
 
 def read_structure(study: Study) -> Reading:
     system = resolve(study)
-    reads, oscillators = _dependencies(study, system)
+    reads, oscillators, staged = _dependencies(study, system)
     others = {kind: {read for read, far in found if far or read != kind} for kind, found in reads.items()}
-    readers: dict[Kind, set[Kind]] = {kind: set() for kind in reads}
-    for kind, found in others.items():
-        for read in found:
-            readers[read].add(kind)
+    readers = _reversed(others)
+    alone = sum(group.size for group in study.groups) == 1
+    sources = _reach({(0, study.origin.variable or system.groups[0].states[0])}, others) if alone else set(reads)
+    apart = _reach(reads.keys() - _reach(sources, readers), readers) - sources
     oscillators |= {(g, name) for g, group in enumerate(study.groups) for name in group.angles}
     passengers: list[Kind] = []
     while last := [kind for kind, by in readers.items() if not by and kind not in oscillators]:
@@ -54,11 +56,26 @@ def read_structure(study: Study) -> Reading:
         return np.concatenate([np.tile(row, group.size) for row, group in zip(rows, study.groups, strict=True)])
 
     unread = reads.keys() - {read for found in reads.values() for read, _ in found}
-    return Reading(flags(unread), flags(set(passengers)), flags(integrals), flags(followers))
+    return Reading(flags(unread), flags(set(passengers)), flags(integrals), flags(followers), flags(staged), flags(apart))
 
 
-def _dependencies(study: Study, system: System) -> tuple[dict[Kind, Reads], set[Kind]]:
-    """What each variable reads; and those that a reset on their own value assigns, as in a cell that fires."""
+def _reversed(links: Mapping[Kind, set[Kind]]) -> dict[Kind, set[Kind]]:
+    found: dict[Kind, set[Kind]] = {kind: set() for kind in links}
+    for kind, ends in links.items():
+        for end in ends:
+            found[end].add(kind)
+    return found
+
+
+def _reach(start: set[Kind], links: Mapping[Kind, set[Kind]]) -> set[Kind]:
+    found, new = set(start), start
+    while new := {kind for each in new for kind in links[each]} - found:
+        found |= new
+    return found
+
+
+def _dependencies(study: Study, system: System) -> tuple[dict[Kind, Reads], set[Kind], set[Kind]]:
+    """What each variable reads; those that a reset on their own value assigns, as in a cell that fires; the flags."""
     scopes = [_scope(g, group, system.groups[g], {}) for g, group in enumerate(study.groups)]
     fed: list[dict[str, Reads]] = [{} for _ in scopes]
     for coupling, terms in zip(study.couplings, system.couplings, strict=True):
@@ -67,21 +84,27 @@ def _dependencies(study: Study, system: System) -> tuple[dict[Kind, Reads], set[
         for key, tree in terms.terms:
             fed[terms.target][key] = fed[terms.target].get(key, _NOTHING) | _reads(_meaning(tree, sides))
     scopes = [_scope(g, group, system.groups[g], fed[g]) for g, group in enumerate(study.groups)]
-    reads, oscillators = {}, set()
+    reads, oscillators, values = {}, set(), dict[Kind, Reads]()
     for g, (group, scope) in enumerate(zip(system.groups, scopes, strict=True)):
         for name, rate in zip(group.states, group.rates, strict=True):
             reads[g, name] = _reads(_meaning(rate, {"": scope})) | fed[g].get(name, _NOTHING)
+        resting = {name for name in group.states if not reads[g, name]}
+        resting &= {n for n, rate in zip(group.states, group.rates, strict=True) if _meaning(rate, {"": scope}) == 0}
         for reset in group.resets:
             trigger = _reads(_meaning(reset.condition, {"": scope}))
             for name, tree in reset.assignments if trigger else ():
                 reads[g, name] |= trigger | _set_from(name, tree, scope)
+                if name in resting:
+                    values[g, name] = values.get((g, name), _NOTHING) | _reads(_meaning(tree, {"": scope}))
                 oscillators |= {(g, name)} if ((g, name), False) in trigger else set()
     for terms in system.couplings:
         for key, tree in terms.kicks:
             spike = _far(_meaning(system.groups[terms.source].resets[0].condition, {"": scopes[terms.source]}))
             sides = {"i": scopes[terms.target], "j": {n: _far(m) for n, m in scopes[terms.source].items()}, "": {}}
             reads[terms.target, key] |= _reads(spike) | _reads(_meaning(tree, sides))
-    return reads, oscillators
+    while mixed := [kind for kind, found in values.items() if any(read not in values for read, _ in found)]:
+        values = {kind: found for kind, found in values.items() if kind not in mixed}
+    return reads, oscillators, set(values)
 
 
 def _set_from(name: str, tree: Expression, scope: Mapping[str, Meaning]) -> Reads:

@@ -73,12 +73,13 @@ def ambiguous_order(model: Model, cycle: Cycle, meter: Meter) -> NetphaseError |
         first, last = times[cluster[[0, -1]]]
         margin = min(1e-3 * cycle.period, np.abs(np.delete(times, cluster) - first).min(initial=np.inf) / 2, first)
         start = cycle.orbit(cycle.phase(np.array(first - margin)))
-        push = 1e-3 * margin * np.abs(problems.rates(model, start)) * random.uniform(-1, 1, model.size)
+        parting = max(100 * (last - first), 1e3 * cycle.precision.orbit * cycle.period)
+        push = parting * np.abs(problems.rates(model, start)) * random.uniform(-1, 1, model.size)
         probe = cycle.scales.size * random.standard_normal(model.size)
         one, other = (
             _across(model, cycle, start + way * push, probe, last - first + 2 * margin, meter) for way in (-1, 1)
         )
-        if not np.abs(one - other).max() < 1e-4 * max(np.abs(one).max(), 1.0):
+        if not np.abs(one - other).max() < 1e-2 * max(np.abs(one).max(), 1.0):
             board = Switchboard(model)
             names = list(dict.fromkeys(board.name(start, moments[k][1]) for k in cluster[:50]))
             return NetphaseError(
@@ -93,7 +94,7 @@ def ambiguous_order(model: Model, cycle: Cycle, meter: Meter) -> NetphaseError |
 
 def _across(model: Model, cycle: Cycle, state: Floats, probe: Floats, duration: float, meter: Meter) -> Floats:
     """Where a short run ends, and what its events make of a perturbation; both in the variables' sizes."""
-    stepper, size = Stepper(model, problems.free(model), 1e-10, meter), cycle.scales.size
+    stepper, size = Stepper(model, problems.free(model), cycle.precision.orbit, meter), cycle.scales.size
     flow = stepper.run(state, 0.0, duration, cycle.scales.floor, "states").checked()
     board, vectors = Switchboard(model), probe[:, None]
     for event in flow.events:

@@ -31,8 +31,8 @@ def find_cycle(study: Study, meter: Meter) -> tuple[Model, Settled]:
     """The narrowed model, and its cycle."""
     plan, frame = prepare(study, meter)
     first: NetphaseError | None = None
-    for _ in range(8):
-        model, notes = narrowed(plan.model, frame), frame_notes(plan.model, frame, plan.dropped)
+    for _ in range(10):
+        model, notes = narrowed(plan.model, frame), frame_notes(plan, frame)
         if not model.size:
             raise refusals.motionless(plan.model)
         run = Transient(model, model.initial, meter)
@@ -68,9 +68,15 @@ def _without_obstacles(plan: Plan, run: Transient, error: NetphaseError) -> tupl
         still = plan.still.copy()
         still[kept] = (states == states[0]).all(axis=0) & ~problems.rates(model, states[-2000:]).any(axis=0)
         settled = replace(plan.model, initial=wider.states[-1])  # a reset may have set them on the way
-        trials += [wider, replace(wider, model=settled, still=still)]
-    trials.append(replace(plan, dropped=plan.reading.passengers))
+        trials += [wider, replace(wider, model=settled, still=still), replace(plan, flagged=True)]
+    trials.append(replace(plan, dropped=plan.dropped | plan.reading.passengers))
+    if "multiplier" in error.details:  # the parts have one period, as two copies of a cell do
+        trials.append(replace(plan, dropped=plan.dropped | plan.reading.apart))
     for trial in trials:
-        if (frame := make_frame(trial)) is not None and 0 < len(frame.kept) < model.size:
+        if (frame := make_frame(trial)) is not None and 0 < _freedom(frame) < _freedom(model.frame, model.size):
             return trial, frame
     return None
+
+
+def _freedom(frame: Frame | None, size: int = 0) -> int:
+    return size if frame is None else len(frame.kept) - len(frame.flags)

@@ -53,7 +53,7 @@ def with_advice(error: NetphaseError, study: Study) -> NetphaseError:
 
 def neutral(run: Transient, multiplier: complex) -> NetphaseError:
     where = "at 1" if abs(multiplier - 1) < 1e-3 else "on the unit circle"
-    return refusal(
+    error = refusal(
         run,
         "neutral",
         f"The orbit closes but does not attract: a second Floquet multiplier is {where}, so nearby orbits neither "
@@ -61,6 +61,8 @@ def neutral(run: Transient, multiplier: complex) -> NetphaseError:
         "plain sum, or parts that are not coupled."
         " Add damping or coupling, or write a conserved variable in terms of the others.",
     )
+    error.details["multiplier"] = [multiplier.real, multiplier.imag]
+    return error
 
 
 def heteroclinic(run: Transient, sign: str) -> NetphaseError:

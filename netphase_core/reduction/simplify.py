@@ -31,6 +31,7 @@ class Plan:
     states: Floats  # from its trajectory, near which the totals must hold
     dropped: Flags  # passengers that turned out to stand in the way of a cycle
     still: Flags  # variables that turned out never to move
+    flagged: bool = False  # whether the variables that mark a stage turned out to make the cycle neutral
     widest: int = DENSE_UP_TO  # of a search for totals across elements
 
 
@@ -89,7 +90,7 @@ def make_frame(plan: Plan, like: Frame | None = None) -> Frame | None:
     for place, others, _ in totals:
         counters[place] |= counters[others].any()
     totals = [total for total in totals if len(total[1]) and not counters[total[0]]]
-    if not (totals or constants.any() or counters.any()):
+    if not (totals or constants.any() or counters.any() or plan.flagged):
         return None
     return _frame(plan, totals, constants, counters & ~constants, levels)
 
@@ -99,13 +100,13 @@ def narrowed_like(study: Study, like: Likeness) -> Model | None:
     plan, old = first_plan(study), like.frame
     model, every = plan.model, np.arange(plan.model.size)
     dropped, constant = ~np.isin(every, np.union1d(old.shown, old.constants)), np.isin(every, old.constants)
-    if (dropped & ~plan.reading.passengers).any():
+    if (dropped & ~(plan.reading.passengers | plan.reading.apart)).any():
         return None
     # The old variables stay, even at a value where more could go.
     reading = replace(plan.reading, integrals=dropped, followers=dropped)
     states = np.where(constant & ~model.assigned, model.initial, like.states)
     still = constant & ~problems.rates(model, states).any(axis=0)
-    frame = make_frame(replace(plan, reading=reading, states=states, dropped=dropped, still=still), old)
+    frame = make_frame(replace(plan, reading=reading, states=states, dropped=dropped, still=still, flagged=bool(len(old.flags))), old)
     return narrowed(model, frame) if frame is not None and np.array_equal(frame.kept, old.kept) else None
 
 
@@ -138,23 +139,29 @@ def _frame(plan: Plan, totals: list[Total], constants: Flags, counters: Flags, l
     # A push is taken from the largest of the members that are in the fewest other totals.
     best = np.lexsort((-np.abs(weights) * levels[members], np.bincount(members)[members], places))
     donors = best[np.searchsorted(places, eliminated)]
+    flags = np.flatnonzero(plan.reading.flags[kept] & plan.flagged)
     inner = np.searchsorted(kept, members)
-    return Frame(kept, eliminated, np.flatnonzero(constants), donors, base, places, inner, weights)
+    return Frame(kept, eliminated, np.flatnonzero(constants), donors, base, places, inner, weights, flags)
 
 
-def frame_notes(model: Model, frame: Frame | None, dropped: Flags) -> tuple[str, ...]:
-    """`model` is the whole one."""
+def frame_notes(plan: Plan, frame: Frame | None) -> tuple[str, ...]:
     if frame is None:
         return ()
-    notes, names = [], model.variables
+    notes, model, names = [], plan.model, plan.model.variables
     if len(frame.constants):
         values = _listed([f"{names[k]} = {frame.base[k]:.6g}" for k in frame.constants])
         notes.append(f"These variables do not change, so they count as parameters: {values}.")
     counters = np.setdiff1d(np.arange(model.size), np.union1d(frame.shown, frame.constants))
     if len(counters):
-        why = "with them the model does not repeat" if dropped.any() else "they do not repeat, like a running sum"
+        why = "they do not repeat, like a running sum"
+        if plan.dropped.any():
+            apart = (plan.dropped & ~plan.reading.passengers).any()
+            why = "they have a rhythm of their own, with no link to it" if apart else "with them it does not repeat"
         listed = _listed([names[k] for k in counters])
         notes.append(f"These are left out, since the rhythm does not read them and {why}: {listed}.")
+    if len(frame.flags):
+        listed = _listed([names[k] for k in frame.kept[frame.flags]])
+        notes.append(f"These only count or mark a stage, and a push on them would never fade, so their PSF is 0: {listed}.")
     if len(frame.eliminated):
         totals = _listed([_total(frame, place, names) for place in frame.eliminated[:7]], len(frame.eliminated), "; ")
         notes.append(

@@ -74,6 +74,9 @@ def _call_narrowed(field: Field, address: int, x: Floats, out: Floats) -> None:
         whole[k] = work[0, k]
     for k in range(terms):
         whole[pairs[k, 0]] += weights[k] * x[pairs[k, 1]]
+    for k in range(terms):  # what is left of a total must not be negative by rounding alone
+        if -1e-14 * work[0, pairs[k, 0]] < whole[pairs[k, 0]] < 0:
+            whole[pairs[k, 0]] = 0.0
     picked = address in (field.rates, field.jacobian)
     call(address, whole, raw if picked else out, field.real, field.layout)
     first, count = (terms, field.size) if address == field.rates else (terms + field.size, field.entries)
@@ -112,8 +115,28 @@ def _take_limit(field: Field, address: int, x: Floats, out: Floats, count: int) 
         near, far = field.spare[0, k], field.spare[1, k]
         if not math.isfinite(out[k]) and abs(near - far) <= 1e-2 * max(abs(near), 1.0):
             out[k] = (2 * near + far) / 3
+    _at_zero(field, address, x, out, count)
     if field.held:
         _release(field, address, x, out, count)
+
+
+@inlined
+def _at_zero(field: Field, address: int, x: Floats, out: Floats, count: int) -> None:
+    """A concentration that rounding has taken just below 0 has no root, and no power such as 2.5."""
+    largest = 0.0
+    for k in range(field.size):
+        largest = max(largest, abs(x[k]))
+    for k in range(field.size):
+        field.spare[2, k] = 0.0 if -1e-12 * largest < x[k] < 0 else x[k]
+    _mend(field, address, field.spare[2], out, count)
+
+
+@inlined
+def _mend(field: Field, address: int, x: Floats, out: Floats, count: int) -> None:
+    call_model(field, address, x, field.spare[0])
+    for k in range(count):
+        if not math.isfinite(out[k]):
+            out[k] = field.spare[0, k]
 
 
 @inlined
@@ -122,12 +145,9 @@ def _release(field: Field, address: int, x: Floats, out: Floats, count: int) -> 
     held, saved = field.real[len(field.real) - field.held :], field.spare[1]
     for k in range(field.held):
         saved[k], held[k] = held[k], np.nan
-    call_model(field, address, x, field.spare[0])
+    _mend(field, address, x, out, count)
     for k in range(field.held):
         held[k] = saved[k]
-    for k in range(count):
-        if not math.isfinite(out[k]):
-            out[k] = field.spare[0, k]
 
 
 @kernel

@@ -49,7 +49,7 @@ def _error(leg: Leg, work: Floats, length: int, h: float) -> float:
     fifth, third, start, end = work[_FIFTH], work[_THIRD], work[_START], work[_END]
     for k in range(length):
         weight = h / (leg.absolute[k] + leg.relative[k] * max(abs(start[k]), abs(end[k])))
-        fifth[k] *= weight
+        fifth[k] = fifth[k] * weight + 0.0 * work[12, k]  # a step must not end where the rates are undefined
         third[k] *= weight
     high = low = 0.0
     for k in range(length):
