@@ -91,7 +91,7 @@ class Graph:
                 return a
             case "*" if a == self.one:
                 return b
-            case "/" if a == self.zero:
+            case "/" if a == self.zero != b:
                 return a
             case "if" if arguments[1] == b:
                 return b

@@ -54,6 +54,13 @@ class Model:
     def rows(self) -> Ints:
         return np.repeat(np.arange(self.size), np.diff(self.row_starts))
 
+    @property
+    def shown(self) -> tuple[str, ...]:
+        """A reduction's columns: the variables, and those that follow from a total."""
+        if self.frame is None or self.whole is None:
+            return self.variables
+        return tuple(self.whole.variables[k] for k in self.frame.shown)
+
     @functools.cached_property
     def assigned(self) -> Flags:
         """The variables that a reset or a kick can move."""

@@ -24,6 +24,7 @@ _REALS, _INDICES = types.CPointer(types.float64), types.CPointer(types.int32)
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "arcp"}}
 # Kernels allocate nothing, so they can do without reference counting.
 _KERNEL_OPTIONS = {**_OPTIONS, "_nrt": False, "nogil": True}
+_PART_OPTIONS = {**_KERNEL_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 @functools.cache
@@ -80,8 +81,12 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A part of a kernel."""
-    options = {**_KERNEL_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(forceinline=True, **options)(function))
+    return cast(Function, numba.njit(forceinline=True, **_PART_OPTIONS)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """A part of a kernel that is too large, or too seldom run, to be copied to each place that calls it."""
+    return cast(Function, numba.njit(**_PART_OPTIONS)(function))
 
 
 def _data(context: Any, builder: Any, kind: Any, array: Any) -> Any:

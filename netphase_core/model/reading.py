@@ -56,7 +56,9 @@ def read_structure(study: Study) -> Reading:
         return np.concatenate([np.tile(row, group.size) for row, group in zip(rows, study.groups, strict=True)])
 
     unread = reads.keys() - {read for found in reads.values() for read, _ in found}
-    return Reading(flags(unread), flags(set(passengers)), flags(integrals), flags(followers), flags(staged), flags(apart))
+    return Reading(
+        flags(unread), flags(set(passengers)), flags(integrals), flags(followers), flags(staged), flags(apart)
+    )
 
 
 def _reversed(links: Mapping[Kind, set[Kind]]) -> dict[Kind, set[Kind]]:

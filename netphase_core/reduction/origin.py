@@ -18,13 +18,13 @@ def origin_column(model: Model, origin: Origin) -> int:
     return int((model.elements == origin.element).argmax())
 
 
-def find_origin(model: Model, cycle: Cycle, origin: Origin) -> tuple[float, tuple[str, ...]]:
-    """The phase on the cycle as it stands, and a note if the default had to give way."""
+def find_origin(model: Model, cycle: Cycle, origin: Origin) -> tuple[float, str, tuple[str, ...]]:
+    """The phase on the cycle as it stands, the variable that marks it, and a note if the default had to give way."""
     whole = model.whole or model
     wanted = whole.variables[origin_column(whole, origin)]
     ranges = np.ptp(np.vstack([cycle.orbit.starts(), cycle.orbit.ends()]), axis=0) / cycle.scales.size
     if wanted in model.variables and ranges[column := model.variables.index(wanted)] > 1e-6 * ranges.max():
-        return _on_event(cycle, _phase(model, cycle, origin, column)), ()
+        return _on_event(cycle, _phase(model, cycle, origin, column)), wanted, ()
     column = int((ranges > 0.1 * ranges.max()).argmax())
     fault = "does not move on the cycle" if wanted in model.variables else "is not one of the cycle's own variables"
     if origin != Origin():
@@ -34,7 +34,7 @@ def find_origin(model: Model, cycle: Cycle, origin: Origin) -> tuple[float, tupl
             details={"key": "cycle.origin"},
         )
     note = f"{wanted} {fault}, so theta = 0 is at the peak of {model.variables[column]}."
-    return _on_event(cycle, _phase(model, cycle, origin, column)), (note,)
+    return _on_event(cycle, _phase(model, cycle, origin, column)), model.variables[column], (note,)
 
 
 def _on_event(cycle: Cycle, phase: float) -> float:

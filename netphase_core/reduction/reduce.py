@@ -76,7 +76,7 @@ def _refine(first: Reduction, model: Model, cycle: Cycle, modes: int, meter: Met
 
 
 def _assemble(study: Study, model: Model, cycle: Cycle, floquet: Floquet, modes: int, meter: Meter) -> Reduction:
-    origin, notes = find_origin(model, cycle, study.origin)
+    origin, leading, notes = find_origin(model, cycle, study.origin)
     meter.say(0.45, "Finding the PSF")
     psf, seams = floquet.psf()
     psf, uneven = scale_psf(model, cycle, psf)
@@ -93,12 +93,10 @@ def _assemble(study: Study, model: Model, cycle: Cycle, floquet: Floquet, modes:
     slowest = exponents[1].real if len(exponents) > 1 else np.log(abs(floquet.multiplier) + 1e-16) / cycle.period
     if np.isinf(slowest):  # all is forgotten within a period
         slowest = np.log(1e-16) / cycle.period
-    whole = model.whole or model
-    shown = np.arange(model.size) if model.frame is None else model.frame.shown
     return Reduction(
         study=study,
-        variables=tuple(whole.variables[k] for k in shown),
-        elements=whole.elements[shown],
+        variables=model.shown,
+        elements=model.whole.elements[model.frame.shown] if model.whole and model.frame else model.elements,
         exponents=exponents,
         checks=checks.make_checks(
             closure=checks.closure(model, cycle),
@@ -114,6 +112,7 @@ def _assemble(study: Study, model: Model, cycle: Cycle, floquet: Floquet, modes:
         _decay=-float(slowest),
         _modes=tuple(found),
         _frame=model.frame,
+        _leading=leading,
     )
 
 

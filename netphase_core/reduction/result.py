@@ -41,6 +41,7 @@ class Reduction:
     _modes: tuple[Mode | str, ...]  # modes 1, 2, ... as far as they were asked for, or why one is not available
     # The cycle, the PSF and the modes lack the variables that follow from a total. The public arrays have them.
     _frame: Frame | None = None
+    _leading: str = ""  # the variable that marks theta = 0
 
     def __repr__(self) -> str:
         return f"<Reduction of {len(self.variables)} variables, period {self.period:.8g}>"

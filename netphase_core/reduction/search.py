@@ -21,7 +21,8 @@ from netphase_core.study.schema import Study
 @dataclass(frozen=True, eq=False)
 class Rhythm:
     period: float
-    state: Floats  # on the cycle, with every variable of the study
+    state: Floats  # on the cycle
+    variables: tuple[str, ...]  # of that state
     count: int  # of the starts that led to it
     exponent: float  # the real part of the slowest
 
@@ -83,7 +84,8 @@ def _record(model: Model, settled: Settled, found: list[tuple[Rhythm, Cycle]]) -
     if model.size > 1 and abs(settled.floquet.multiplier) < 1e-250:
         exponent = float(settled.floquet.exponents(1)[-1].real)
     state = cycle.orbit.starts()[0]
-    found.append((Rhythm(cycle.period, state if model.frame is None else model.frame.whole(state), 1, exponent), cycle))
+    state = state if model.frame is None else model.frame.whole(state)[model.frame.shown]
+    found.append((Rhythm(cycle.period, state, model.shown, 1, exponent), cycle))
 
 
 def _apart(model: Model, a: Cycle, b: Cycle) -> float:

@@ -106,7 +106,9 @@ def narrowed_like(study: Study, like: Likeness) -> Model | None:
     reading = replace(plan.reading, integrals=dropped, followers=dropped)
     states = np.where(constant & ~model.assigned, model.initial, like.states)
     still = constant & ~problems.rates(model, states).any(axis=0)
-    frame = make_frame(replace(plan, reading=reading, states=states, dropped=dropped, still=still, flagged=bool(len(old.flags))), old)
+    frame = make_frame(
+        replace(plan, reading=reading, states=states, dropped=dropped, still=still, flagged=bool(len(old.flags))), old
+    )
     return narrowed(model, frame) if frame is not None and np.array_equal(frame.kept, old.kept) else None
 
 
@@ -161,7 +163,9 @@ def frame_notes(plan: Plan, frame: Frame | None) -> tuple[str, ...]:
         notes.append(f"These are left out, since the rhythm does not read them and {why}: {listed}.")
     if len(frame.flags):
         listed = _listed([names[k] for k in frame.kept[frame.flags]])
-        notes.append(f"These only count or mark a stage, and a push on them would never fade, so their PSF is 0: {listed}.")
+        notes.append(
+            f"These only count or mark a stage, and a push on them would never fade, so their PSF is 0: {listed}."
+        )
     if len(frame.eliminated):
         totals = _listed([_total(frame, place, names) for place in frame.eliminated[:7]], len(frame.eliminated), "; ")
         notes.append(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,25 +13,24 @@ from netphase_core.study.schema import Study
 
 
 def with_initial(study: Study, state: ArrayLike, variables: Sequence[str] | None = None) -> Study:
-    """The study started from a state, given element by element. With `variables`, the others keep their starts."""
+    """The study started from a state, given element by element. With `variables`, all others stay as they are."""
     system, values = resolve(study), np.asarray(state, dtype=float)
-    if variables is not None:
-        given, elements = dict(zip(variables, values, strict=True)), count(1)
-        values = np.array(
-            [
-                given.get(f"{name}_{element}", np.broadcast_to(starts.get(name, 0.0), group.size)[k])
-                for group, parsed in zip(study.groups, system.groups, strict=True)
-                for starts in [{**group.parameters, **group.initial}]
-                for k, element in zip(range(group.size), elements, strict=False)
-                for name in parsed.states
-            ]
-        )
-    counts = [group.size * len(parsed.states) for group, parsed in zip(study.groups, system.groups, strict=True)]
-    if values.shape != (sum(counts),) or not np.isfinite(values).all():
-        raise NetphaseError("input", f"A state of this study is a list of {sum(counts)} finite numbers.")
-    groups = []
-    for group, parsed, block in zip(study.groups, system.groups, np.split(values, np.cumsum(counts)[:-1]), strict=True):
-        columns = block.reshape(group.size, -1).T.tolist()
-        initial = {name: c[0] if len(set(c)) == 1 else tuple(c) for name, c in zip(parsed.states, columns, strict=True)}
+    pairs = list(zip(study.groups, system.groups, strict=True))
+    firsts = accumulate((group.size for group in study.groups), initial=1)
+    elements = [range(first, first + group.size) for first, group in zip(firsts, study.groups, strict=False)]
+    if variables is None:
+        variables = [
+            f"{name}_{k}" for (_, eq), own in zip(pairs, elements, strict=True) for k in own for name in eq.states
+        ]
+    if values.shape != (len(variables),) or not np.isfinite(values).all():
+        raise NetphaseError("input", f"A state of this study is a list of {len(variables)} finite numbers.")
+    given, groups = dict(zip(variables, values.tolist(), strict=True)), []
+    for (group, equations), own in zip(pairs, elements, strict=True):
+        initial = dict(group.initial)
+        for name in equations.states:
+            if any(f"{name}_{k}" in given for k in own):
+                olds = np.broadcast_to(initial.get(name, group.parameters.get(name, 0.0)), group.size).tolist()
+                news = tuple(given.get(f"{name}_{k}", old) for k, old in zip(own, olds, strict=True))
+                initial[name] = news[0] if len(set(news)) == 1 else news
         groups.append(replace(group, initial=initial))
     return replace(study, groups=tuple(groups))

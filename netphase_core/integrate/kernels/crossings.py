@@ -5,13 +5,13 @@ import numpy as np
 from netphase_core.arrays import Floats
 from netphase_core.integrate.kernels.equations import FEEDBACK, Problem, Tracking, call_model, track
 from netphase_core.integrate.kernels.steps import Leg
-from netphase_core.model.native import inlined, kernel
+from netphase_core.model.native import inlined, subroutine
 
 NONE = 2.0  # a step runs from u = -1 to 1
 _MOST_HALVINGS = 64  # in one step, since a level that is all rounding error never looks smooth
 
 
-@kernel
+@subroutine
 def _flipped(problem: Problem, tracking: Tracking, leg: Leg, table: Floats, end: Floats, u: float, out: Floats) -> bool:
     """Puts the state at u into `leg.probe`, and the switches' true values and levels there into `out`."""
     field, y = problem.field, leg.probe
@@ -90,7 +90,7 @@ def _shorten(table: Floats, fraction: float) -> None:
             scale *= fraction
 
 
-@kernel
+@subroutine
 def cut_step(
     problem: Problem, tracking: Tracking, leg: Leg, table: Floats, end: Floats, t: float, later: float
 ) -> float:

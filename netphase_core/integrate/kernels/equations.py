@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netphase_core.arrays import Floats
-from netphase_core.model.native import call, combine1, combine4, combine8, inlined, kernel
+from netphase_core.model.native import call, combine1, combine4, combine8, inlined, kernel, subroutine
 
 FREE, FORCED, FEEDBACK, TANGENT, ADJOINT = range(5)
 POWERS = np.arange(8, dtype=np.int32)
@@ -66,7 +66,7 @@ class Tracking(NamedTuple):
     closed: bool  # else the curves are a stretch between two events, and go straight on past its ends
 
 
-@kernel
+@subroutine
 def _call_narrowed(field: Field, address: int, x: Floats, out: Floats) -> None:
     terms, pairs, weights, work = field.narrowing
     whole, raw = work[1], work[2]
@@ -103,7 +103,7 @@ def evaluate(field: Field, address: int, x: Floats, out: Floats, count: int) -> 
             _take_limit(field, address, x, out, count)
 
 
-@kernel
+@subroutine
 def _take_limit(field: Field, address: int, x: Floats, out: Floats, count: int) -> None:
     """Mend a removable 0/0 from both sides. The sides are unequal, so that a pole cannot pass for one."""
     for side in range(2):
@@ -131,7 +131,7 @@ def _at_zero(field: Field, address: int, x: Floats, out: Floats, count: int) -> 
     _mend(field, address, field.spare[2], out, count)
 
 
-@inlined
+@subroutine
 def _mend(field: Field, address: int, x: Floats, out: Floats, count: int) -> None:
     call_model(field, address, x, field.spare[0])
     for k in range(count):

@@ -30,7 +30,7 @@ from netphase_core.integrate.kernels.steps import (
     step_end,
     too_short,
 )
-from netphase_core.model.native import combine8, inlined, kernel
+from netphase_core.model.native import combine8, inlined, kernel, subroutine
 
 _POINTS = np.append(np.sort(legendre.legroots([0, 0, 0, 0, 0, 0, -1, 1]).real)[:-1], 1.0)  # in u, from -1 to 1
 _NODES = (_POINTS + 1) / 2
@@ -62,7 +62,7 @@ def _combine(work: Floats, first_row: int, weights: Floats, out: Floats) -> None
         combine8(out, k, work[first_row], width, k, _ROWS, weights, 0, len(weights))
 
 
-@kernel
+@subroutine
 def _derivative(problem: Problem, tracking: Tracking, piece: int, t: float, y: Floats, out: Floats) -> None:
     derivative(problem, tracking, piece, t, y, out)
 
