@@ -23,7 +23,7 @@ _DISGUISE = "_kept_from_antimony"
 def is_antimony(head: str, suffix: str) -> bool:
     if suffix in (".ant", ".antimony"):
         return bool(head)
-    if suffix or head.startswith(("<", "{")):
+    if suffix in (".ode", ".toml", ".json") or head.startswith(("<", "{")):
         return False
     if _MODEL.search(head) and _END.search(head):
         return True

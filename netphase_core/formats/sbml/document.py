@@ -6,7 +6,13 @@ from netphase_core.formats.sbml.markup import checked_markup
 from netphase_core.formats.sbml.refusals import fault, unsupported
 from netphase_core.study.fields import shown
 
-_MATH_ERRORS = range(10201, 10300)  # libsbml drops or cuts the formula
+# After these, libsbml has dropped a part of the model or cut a formula short.
+_LOSSES = {
+    *range(libsbml.InvalidMathElement, libsbml.DuplicateComponentId),
+    *range(libsbml.FailedMathMLReadOfDouble, libsbml.BadMathMLNodeType + 1),
+    libsbml.UnrecognizedElement,
+    libsbml.InvalidReactantsProductsList,
+} - {libsbml.DisallowedMathMLEncodingUse, libsbml.DisallowedMathTypeAttributeUse, libsbml.DisallowedMathUnitsUse}
 
 
 def open_document(text: str) -> tuple[libsbml.SBMLDocument, list[str]]:
@@ -14,7 +20,7 @@ def open_document(text: str) -> tuple[libsbml.SBMLDocument, list[str]]:
     document = libsbml.readSBMLFromString(checked_markup(text))
     errors = [error for error in map(document.getError, range(document.getNumErrors())) if _matters(error)]
     for error in errors:
-        if error.isFatal() or error.getErrorId() in _MATH_ERRORS or document.getModel() is None:
+        if error.isFatal() or error.getErrorId() in _LOSSES or document.getModel() is None:
             raise fault(error.getLine(), f"This is not valid SBML. {_explained(error)}")
     if (model := document.getModel()) is None:
         raise fault(0, "The SBML file holds no model.")

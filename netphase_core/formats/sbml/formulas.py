@@ -49,7 +49,11 @@ class Formulas:
         self, element: libsbml.SBase, owner: str, local: Mapping[str, Expression] | None = None
     ) -> Expression | None:
         """The element's formula. Level 3 version 2 lets it be missing, and the element then has no effect."""
-        if element is None or not element.isSetMath():
+        if element is None:
+            return None
+        if not element.isSetMath():
+            if element.getLevel() == 1:  # its formulas are text, and libsbml reports no error in them
+                raise fault(element.getLine(), f"{owner} has a formula that cannot be read.")
             return None
         return self._tree(element.getMath(), _Place(element.getLine(), owner, local or {}))
 

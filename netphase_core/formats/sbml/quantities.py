@@ -22,6 +22,8 @@ def declared(model: libsbml.Model) -> dict[str, libsbml.SBase]:
     ]
     elements = [*model.getListOfSpecies(), *model.getListOfCompartments(), *model.getListOfParameters()]
     elements += [*model.getListOfReactions(), *references]
+    if not elements:
+        raise fault(0, "The model is empty: it has no species, parameter or reaction.")
     counts = Counter(element.getId() for element in elements)
     for element in reversed(elements):
         if not element.getId():
