@@ -7,7 +7,7 @@ import numpy as np
 from netphase_core.arrays import Ints
 from netphase_core.control.bandwidth import limit_of
 from netphase_core.control.custom import own_input
-from netphase_core.control.defaults import driven_columns, mean_square, settings, settled
+from netphase_core.control.defaults import donor_notes, driven_columns, mean_square, settings, settled
 from netphase_core.control.gamma import stability_of
 from netphase_core.control.locked import calibrated
 from netphase_core.control.optimum import Goal, Shape, effective_psf, phase_optimum, sine_optimum, within_band
@@ -55,7 +55,7 @@ def design(
         goal.meter.say(0.0, f"Holding {method} to the limits")
         shape = _shape(reduction, forcing, columns, method, goal, free.curve)
     curve = shape.curve.delayed(-wrap(forcing.target))
-    notes += shape.notes
+    notes += (*donor_notes(reduction, columns), *shape.notes)
     waveform = make_waveform(reduction, forcing, method, columns, curve, multipliers=(shape.mu, shape.nu), notes=notes)
     _verify(waveform, goal, shape)
     if not shape.locks:
