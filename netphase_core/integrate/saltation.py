@@ -66,13 +66,18 @@ def _reset_slope(board: Switchboard, firings: list[Firing]) -> Any:
     from scipy import sparse  # slow to import
 
     size, actions, held = board.model.size, board.events.actions, board.held.copy()
-    stages = [sparse.eye_array(size, format="csr")]
+    stages: list[Any] = []  # the slope after each firing
     for firing in firings:
         board.held[:] = firing.held
         targets, kept = actions.targets[firing.actions], np.ones(size)
         which, columns, values = board.slopes(firing.state, actions.values[firing.actions] + board.events.lengths[0])
-        written = sparse.csr_array((values, (targets[which], columns)), shape=(size, size))
         kept[targets[~actions.adds[firing.actions]]] = 0.0
-        stages.append(sparse.diags_array(kept, format="csr") @ stages[-1] + written @ stages[firing.stage])
+        if not stages:  # most events have one firing, and a sparse matrix is slow to make
+            places = np.append(targets[which], np.arange(size)), np.append(columns, np.arange(size))
+            stages.append(sparse.csr_array((np.append(values, kept), places), shape=(size, size)))
+            continue
+        written = sparse.csr_array((values, (targets[which], columns)), shape=(size, size))
+        read = written @ stages[firing.stage - 1] if firing.stage else written
+        stages.append(sparse.diags_array(kept, format="csr") @ stages[-1] + read)
     board.held[:] = held
     return stages[-1]

@@ -29,12 +29,12 @@ class DenseFloquet:
         e_folds = cycle.period * weights @ np.abs(diagonal).max(axis=1)
         # Resolving the fastest mode takes a segment for every few of its e-folds; that can be millions.
         stiff = e_folds > 7 * np.clip(4e6 / model.size**2, 400, 4000)
-        self.nodes, factors, smooth = _factors(model, cycle, meter, stiff=stiff)
+        self.nodes, factors, smooth, rescaled = _factors(model, cycle, meter, stiff=stiff)
         self._at = np.flatnonzero(np.append(smooth, True))  # each node's place among the factors
         signs, logs_of_jumps = np.linalg.slogdet(factors[~smooth])
         spans = np.linalg.svd(factors[~smooth], compute_uv=False)
         singular = bool((spans[:, -1] < _ERASED * np.maximum(spans[:, 0], 1.0)).any())
-        log_determinant += logs_of_jumps.sum()
+        log_determinant += logs_of_jumps.sum() + rescaled
         self.schur = periodic_schur(factors, 1e-7 if stiff else _ERASED if singular else 0.0)
         found = self.schur.logs
         if not len(found):
@@ -118,13 +118,14 @@ def _diagonal(model: Model, states: Floats) -> Floats:
     return np.concatenate([jacobian_entries(model, batch)[:, own] @ gather for batch in batches])
 
 
-def _factors(model: Model, cycle: Cycle, meter: Meter, *, stiff: bool) -> tuple[Floats, Floats, Flags]:
+def _factors(model: Model, cycle: Cycle, meter: Meter, *, stiff: bool) -> tuple[Floats, Floats, Flags, float]:
     """The flow's Jacobian, in scaled variables, over segments so short that no direction drowns in another.
 
-    The jump at an event is a factor too, which takes no time. Returns the nodes, the factors, and which are smooth.
+    The jump at an event is a factor too, which takes no time. Returns the nodes, the factors, which of them are
+    smooth, and by how much the changes of scale lower the logarithms of the jumps' determinants.
     """
     flow, mesh, limit = LinearFlow(model, cycle, meter), cycle.times, np.log(cycle.precision.condition)
-    nodes, factors, smooth, length = [0.0], [], [], mesh[1]
+    nodes, factors, smooth, length, rescaled = [0.0], [], [], mesh[1], 0.0
     stops, jumps = np.append(cycle.moments, cycle.period), cycle.saltations(model)
     units = cycle.local_scales(mesh[:1])[0]
     while (start := nodes[-1]) < cycle.period:
@@ -151,8 +152,9 @@ def _factors(model: Model, cycle: Cycle, meter: Meter, *, stiff: bool) -> tuple[
                 units = cycle.local_scales(np.array([end]))[0]
                 factors.append(flow.jump(np.diag(after), end) / units[:, None])
                 smooth.append(False)
+                rescaled += np.log(units / after).sum()
             meter.say(0.3 + 0.4 * end / cycle.period, "Finding the Floquet modes")
-    return np.array(nodes), np.array(factors), np.array(smooth)
+    return np.array(nodes), np.array(factors), np.array(smooth), rescaled
 
 
 def _by_parts(model: Model, factors: Floats, logs: Complexes) -> Complexes:

@@ -21,8 +21,12 @@ _WIDEST = 1500  # variables in a last search for totals across elements
 def prepare(study: Study, meter: Meter) -> tuple[Plan, Frame | None]:
     plan = first_plan(study)
     frame = make_frame(plan)
-    if frame is not None and len(frame.conserved):
+    model = plan.model
+    steep = np.bincount(model.columns, ~np.isfinite(problems.jacobian_entries(model, model.initial)), model.size) > 0
+    if steep.any() or (frame is not None and len(frame.conserved)):
         plan = piloted(plan, meter)
+        # A drug that is absent stays at 0, where a Hill term's slope may be infinite.
+        plan = replace(plan, still=steep & (plan.states == model.initial).all(axis=0) & (plan.states != model.initial).any())
         frame = make_frame(plan)
     return plan, frame
 

@@ -117,6 +117,11 @@ def unsettled(run: Transient, stretch: Stretch) -> NetphaseError:
     late = late if len(late) >= 3 else run.history[-3:]
     largest = np.array([summary.largest for summary in late])
     growing = (np.diff(largest, axis=0) > 0).all(axis=0) & (largest[-1] > 1.5 * largest[0]) & ~model.angles
+    # One that decays by itself is only on its way to a level, unless it has already grown a hundredfold.
+    own = model.rows == model.columns
+    slopes = problems.jacobian_entries(model, stretch.states[:: 1 + len(stretch.states) // 50]).mean(axis=0)
+    decays = np.bincount(model.rows[own], slopes[own], model.size) * run.time < -0.05
+    growing &= ~decays | (largest[-1] > 100 * np.maximum(run.history[0].largest, 1e-3 * run.history[-3:][0].largest))
     if growing.any() and len(late) >= 3:
         return drifting(run, int(growing.argmax()))
     if _dies_away(run, stretch) and (rest := nearest_rest(model, stretch.states.mean(axis=0), size)):
@@ -129,6 +134,13 @@ def unsettled(run: Transient, stretch: Stretch) -> NetphaseError:
             "neutral",
             f"{leaders[0]} and {leaders[1]} oscillate in parts of the network that are not coupled: neither "
             "drives the other, so they have no common rhythm. Link the parts, or study each alone.",
+        )
+    if (slow := stretch.creeping()) is not None:
+        return refusal(
+            run,
+            "aperiodic",
+            f"The network has not settled by t = {run.time:.4g}: {model.variables[slow]} is still creeping one way, "
+            f"and is at {run.state[slow]:.4g}. Start it nearer to where it is heading, or make it a parameter.",
         )
     return refusal(
         run,

@@ -25,6 +25,7 @@ Floquet = DenseFloquet | MatrixFreeFloquet
 
 _WORK = 1.5e9  # before giving up: a few seconds for a small model,
 _STEPS = 40_000  # and some hundreds of loops for a large one
+_MOST_WORK = 1.5e10  # while a slow variable creeps
 _MOST_NUDGES = 4
 
 
@@ -60,7 +61,7 @@ class _Search:
     def __init__(self, run: Transient, patience: float) -> None:
         self.run, self.patience, self.started = run, patience, run.meter.work
         self.nudges: list[str] = []
-        self.lingered = False
+        self.lingered, self.wasted = False, 0.0
         self.ambiguous: NetphaseError | None = None
         self.winding: list[int | None] = []
 
@@ -86,8 +87,12 @@ class _Search:
             self._watch_winding(stretch)
             if found := self._close(stretch, last_chance=spent >= 1):
                 return found
-            if spent >= 1 and run.history:
+            # A slow variable that is still on its way earns more time, which chaos would only waste.
+            if spent >= 1 and run.history and (stretch.creeping() is None or self._is_overdue()):
                 raise self.ambiguous or refusals.unsettled(run, stretch)
+
+    def _is_overdue(self) -> bool:
+        return self.patience < 1 or self.run.meter.work - self.started > _MOST_WORK
 
     def _is_resting(self, stretch: Stretch) -> bool:
         rest, lingered = resting(self.run.model, stretch, self.run.peak), self.lingered
@@ -111,7 +116,12 @@ class _Search:
     def _close(self, stretch: Stretch, *, last_chance: bool) -> Settled | None:
         model, meter = self.run.model, self.run.meter
         for _, guess in zip(range(4), near_returns(model, stretch, meter), strict=False):
+            # In chaos a near return is soon found, and trying each would cost far more than the run itself.
+            if guess.miss > 1e-4 and self.wasted > max(_WORK, (meter.work - self.started) / 2):
+                continue
+            before = meter.work
             cycle = polish(model, guess, stretch.scales, precisions(model)[0], meter, 0.3 if last_chance else 0.05)
+            self.wasted += meter.work - before
             if cycle is None:
                 continue
             refuse_grazing(model, cycle)

@@ -12,6 +12,7 @@ from netphase_core.model.build import Model
 from netphase_core.reduction.scales import TINY, Scales, guess_scales, measure_scales, proportional
 
 TOLERANCE = 1e-8
+_PARTS = 12  # by chance, so many would hardly ever come in order
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,15 @@ class Stretch:
     def extent(self, last: float = 0.5) -> Floats:
         """Each variable's range over the last part of the steps."""
         return np.asarray(np.ptp(self.states[int((1 - last) * (len(self.states) - 1)) :], axis=0))
+
+    def creeping(self) -> int | None:
+        """The variable that drifts most, if any one's highs or lows move one way all through the stretch."""
+        if len(self.states) < 50 * _PARTS:
+            return None
+        parts = self.states[: len(self.states) // _PARTS * _PARTS].reshape(_PARTS, -1, self.states.shape[1])
+        moves = np.diff([parts.min(axis=1), parts.max(axis=1)], axis=1) / self.scales.size
+        drifts = (np.abs(moves.sum(axis=1)) * (np.abs(np.sign(moves).sum(axis=1)) == _PARTS - 1)).max(axis=0)
+        return int(drifts.argmax()) if drifts.max() > 1e-5 else None
 
 
 @dataclass(frozen=True, eq=False)

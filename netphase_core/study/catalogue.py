@@ -9,6 +9,7 @@ PRESETS = {
     "half-centre": "Two cells that inhibit each other take turns, as in the circuits that pace walking.",
     "gamma": "Excitatory and inhibitory neurons fire in turn, about forty times a second.",
     "circadian": "Ten unlike clock cells agree on one day; light reaches six of them.",
+    "spiking": "A spike is passed round a ring of six integrate-and-fire cells.",
 }
 
 

@@ -24,7 +24,7 @@ def fill(blocks: Blocks, row_starts: Numbers, columns: Numbers, entries: Floats)
         first, last = blocks.starts[block], blocks.starts[block + 1]
         for row in range(first, last):
             for k in range(row_starts[row], row_starts[row + 1]):
-                if first <= columns[k] < last:
+                if first <= columns[k] < last and abs(entries[k]) < 1e300:  # as the slope of a root at 0 is not
                     place = blocks.offsets[block] + (row - first) * (last - first) + columns[k] - first
                     blocks.jacobian[place] += entries[k]
 

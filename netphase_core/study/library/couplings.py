@@ -42,6 +42,7 @@ COUPLINGS = {
         " - beta_syn{n}*s_syn{n}",
         {"alpha_syn": 12.0, "beta_syn": 0.1, "threshold_syn": 0.0, "width_syn": 2.0},
     ),
+    "kick": CouplingModel("Kick", "Each spike of a source that has a reset adds the weight at once.", "on spike: 1"),
 }
 
 

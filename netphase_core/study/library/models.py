@@ -146,9 +146,49 @@ MODELS = {
         "x",
         5.748991183,
     ),
+    "leaky-integrate-and-fire": Model(
+        "Leaky integrate-and-fire",
+        "after Lapicque, J. Physiol. Pathol. Gén. 9, 620 (1907), with a refractory period",
+        "V' = (E_L - V + I)/tau\nwhen V >= V_th: V = V_reset; hold V for t_ref\n",
+        {"I": 20.0, "tau": 10.0, "E_L": -65.0, "V_th": -50.0, "V_reset": -65.0, "t_ref": 2.0},
+        {"V": -65.0, "V_hold": 0.0},
+        "V",
+        15.86294361,
+    ),
+    "quadratic-integrate-and-fire": Model(
+        "Quadratic integrate-and-fire",
+        "Latham, Richmond, Nelson and Nirenberg, J. Neurophysiol. 83, 808 (2000), without units",
+        "v' = v^2 + I\nwhen v >= v_peak: v = v_reset\n",
+        {"I": 1.0, "v_peak": 10.0, "v_reset": -10.0},
+        {"v": -10.0},
+        "v",
+        2.942255349,
+    ),
+    "izhikevich": Model(
+        "Izhikevich",
+        "Izhikevich, IEEE Trans. Neural Netw. 14, 1569 (2003), regular spiking",
+        "v' = 0.04*v^2 + 5*v + 140 - u + I\nu' = a*(b*v - u)\nwhen v >= 30: v = c; u = u + d\n",
+        {"I": 10.0, "a": 0.02, "b": 0.2, "c": -65.0, "d": 8.0},
+        {"v": -65.0, "u": -13.0},
+        "v",
+        44.81241367,
+    ),
+    "adaptive-exponential": Model(
+        "Adaptive exponential",
+        "Brette and Gerstner, J. Neurophysiol. 94, 3637 (2005), with the spike cut off at V_T + 5 Delta_T",
+        "V' = (I - g_L*(V - E_L) + g_L*Delta_T*exp((V - V_T)/Delta_T) - w)/C\n"
+        "w' = (a*(V - E_L) - w)/tau_w\n"
+        "when V >= V_peak: V = V_reset; w = w + b\n",
+        {"I": 1000.0, "C": 281.0, "g_L": 30.0, "E_L": -70.6, "V_T": -50.4, "Delta_T": 2.0, "tau_w": 144.0, "a": 4.0}
+        | {"b": 80.5, "V_peak": -40.4, "V_reset": -70.6},
+        {"V": -70.6, "w": 0.0},
+        "V",
+        36.04643812,
+    ),
 }
 
 _SPELLINGS = {"rossler": "roessler", "rössler": "roessler", "wang-buzsáki": "wang-buzsaki"}
+_SPELLINGS |= {"lif": "leaky-integrate-and-fire", "qif": "quadratic-integrate-and-fire", "adex": "adaptive-exponential"}
 
 
 def library_key(name: object) -> object:
