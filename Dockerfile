@@ -8,6 +8,9 @@ ENV PATH=/opt/netphase/venv/bin:$PATH \
     NETPHASE_CACHE_DIR=/var/cache/netphase
 
 WORKDIR /opt/netphase
+# libsbml's wheel needs the system's expat, which the slim image may lack.
+RUN python -c "import ctypes; ctypes.CDLL('libexpat.so.1')" 2>/dev/null \
+    || (apt-get update && apt-get install -y --no-install-recommends libexpat1)
 COPY requirements.txt source/
 RUN python -m venv venv && pip install --no-cache-dir -r source/requirements.txt
 

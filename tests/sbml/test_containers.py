@@ -91,6 +91,12 @@ def test_other_files_do_not_load_libsbml():
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
+def test_a_libsbml_that_does_not_load(monkeypatch):
+    monkeypatch.setitem(sys.modules, "libsbml", None)
+    with pytest.raises(NetphaseError, match="Install python-libsbml"):
+        read_bytes(MODEL.encode(), "model.xml")
+
+
 def test_antimony_with_a_submodel():
     text = """
     model decay(X)

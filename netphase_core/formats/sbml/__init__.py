@@ -2,8 +2,10 @@
 
 import re
 from dataclasses import replace
+from importlib import import_module
 from pathlib import PureWindowsPath
 
+from netphase_core.errors import NetphaseError
 from netphase_core.formats.decoding import decode
 from netphase_core.formats.sbml.antimony_text import is_antimony, to_sbml
 from netphase_core.formats.sbml.archive import is_archive, model_in
@@ -33,7 +35,12 @@ def read_model(data: bytes, filename: str) -> Study | None:
 
 
 def _read(data: bytes, notes: list[str]) -> Study:
-    from netphase_core.formats.sbml.reader import read_sbml  # libsbml takes a third of a second to import
+    try:
+        import_module("libsbml")  # only now, as it takes a third of a second
+    except ImportError as error:
+        advice = "Install python-libsbml. On Linux it needs the system's expat, such as Debian's libexpat1."
+        raise NetphaseError("input", f"The library that reads SBML does not load ({error}). {advice}") from None
+    from netphase_core.formats.sbml.reader import read_sbml
 
     text, guesses = decode(data)
     study = read_sbml(text)

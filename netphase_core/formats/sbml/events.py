@@ -15,6 +15,7 @@ from netphase_core.formats.sbml.operators import number
 from netphase_core.formats.sbml.quantities import target
 from netphase_core.formats.sbml.refusals import fault, unsupported
 from netphase_core.formats.sbml.species import Dissolved
+from netphase_core.formats.sbml.values import values_at_start
 from netphase_core.study.fields import shown
 from netphase_core.study.limits import check_limit
 from netphase_core.study.system import Reset
@@ -22,8 +23,9 @@ from netphase_core.study.system import Reset
 MAX_EVENTS = 1000
 
 # Park and Miller's generator, whose products are exact in floating point, and a priority that it raises a little.
-_NEXT_DRAW = parse("mod(48271*draw, 2147483647)")
-_RAISED = parse("if(floor(count*draw/2147483647) == turn, priority + 1e-9*(1 + abs(priority)), priority)")
+_MODULUS = 2**31 - 1
+_NEXT_DRAW = parse(f"mod(48271*draw, {_MODULUS})")
+_RAISED = parse(f"if(floor(count*draw/{_MODULUS}) == turn, priority + 1e-9*(1 + abs(priority)), priority)")
 
 
 @dataclass(frozen=True)
@@ -123,18 +125,16 @@ def _saved(reset: Reset, draft: Draft) -> tuple[Reset, Reset]:
 
 def _with_chance(resets: list[Reset], draft: Draft) -> list[Reset]:
     """SBML breaks ties of priority at random. Any order will do, but for rivals: the first cancels the others."""
-    rivals = defaultdict(list)
+    rivals, values = defaultdict(list), values_at_start(draft)
     for k, reset in enumerate(resets):
         if reset.revocable and reset.priority and draft.reads([reset.condition]) & dict(reset.assignments).keys():
-            rivals[reset.condition, reset.priority].append(k)
-    for (_, priority), members in rivals.items():
-        if len(members) < 2:
-            continue
+            rivals[reset.condition, evaluate(reset.priority, values)].append((k, reset.priority))
+    for race, members in enumerate((members for members in rivals.values() if len(members) > 1), 1):
         draw = Symbol(draft.fresh("draw"))
-        draft.starts[draw.name] = Number(123456789.0)
+        draft.starts[draw.name] = number(pow(16807, 100 * race, _MODULUS))  # unrelated seeds
         draft.assigned.add(draw.name)
         draft.notes.append(f"{len(members)} events compete with equal priority. '{draw.name}' seeds a random choice.")
-        for turn, k in enumerate(members):
+        for turn, (k, priority) in enumerate(members):
             meanings = {"draw": draw, "count": number(len(members)), "turn": number(turn), "priority": priority}
             assignments = (*resets[k].assignments, (draw.name, substituted(_NEXT_DRAW, meanings)))
             resets[k] = replace(resets[k], assignments=assignments, priority=substituted(_RAISED, meanings))
