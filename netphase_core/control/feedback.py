@@ -6,6 +6,7 @@ import numpy as np
 
 from netphase_core.arrays import Floats
 from netphase_core.control.forced import TOLERANCE, ForcedNetwork
+from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import SHORTEST, Curve, wrap
 from netphase_core.integrate.kernels.steps import CROSSED, PAUSED
@@ -49,6 +50,12 @@ class FeedbackNetwork(ForcedNetwork):
             if status != PAUSED or steps == 1:
                 break
             self._rejoin(event.after)
+        if not flow.reached and self.reduction._cycle.steep is not None:
+            raise NetphaseError(
+                "unresolved",
+                "The feedback cannot be followed up this spike, which is all but vertical where it is reset. "
+                "Lower the threshold of the reset: that hardly changes the timing.",
+            )
         gap, theta, energy = flow.state[:-2], flow.state[-2], flow.state[-1]
         if len(self._edges):
             reference = _carried_on(self._stretch(self._current)[0], theta)

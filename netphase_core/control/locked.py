@@ -46,7 +46,7 @@ def calibrated(reduction: Reduction, waveform: Waveform, progress: Progress | No
     before = _Orbit(reduction, waveform, part(progress, 0.0, 0.6))
     shift = before.measure().mean_error
     shifted = delayed(waveform, shift)
-    after = _find(reduction, shifted, before.states(-shift), part(progress, 0.6, 1.0))
+    after = _find(reduction, shifted, before.states(before.section - shift), part(progress, 0.6, 1.0))
     if not abs(after.mean_error) < CALIBRATED:
         raise NetphaseError(
             "unresolved",
@@ -77,18 +77,20 @@ class _Orbit:
         self.reduction, self.waveform, self.meter = reduction, waveform, Meter(progress)
         self.model, self.scales = reduction._model, reduction._cycle.scales
         self.meter.say(0.0, f"Finding the locked state of {waveform.method}")
-        start = waveform.forcing.target
-        self.network = ForcedNetwork(
-            reduction, waveform._curve, waveform.columns, waveform.frequency, start, self.meter
-        )
-        self.stepper = Stepper(self.model, self.network.problem, 1e-12, self.meter)
         self.locator = Locator(reduction, None, 1e-7, self.meter)
+        # The orbit is cut open at this psi. At 0 a cell often fires just then, and the period's map would jump.
+        target = waveform.forcing.target
+        self.section = 0.0 if self.locator.calm is None else float(wrap(self.locator.calm - target))
+        push, start = waveform._curve.delayed(-self.section), target + self.section
+        self.network = ForcedNetwork(reduction, push, waveform.columns, waveform.frequency, start, self.meter)
+        self.stepper = Stepper(self.model, self.network.problem, 1e-12, self.meter)
         self.states: Curve = reduction._cycle.orbit  # over psi, once it is found
 
     def measure(self, near: Floats | None = None) -> LockedState:
         self.network.state = self.network.state if near is None else near
         with np.errstate(all="ignore"):  # a strong input may overflow the network
             state, multipliers = self._settle(0 if near is not None else 8)
+            state = self.states(0.0) if self.section else state
             first, error = self._errors(state)
         mean = float(error.mean()[0])
         error.pieces[:, 0] += wrap(mean) - mean
@@ -106,7 +108,7 @@ class _Orbit:
             for _ in range(periods):
                 network.advance()
                 if not np.isfinite(network.state).all():
-                    raise _not_locked("blows up", "Try less power.")
+                    raise _not_locked("cannot go on" if network.halt else "blows up", network.halt or "Try less power.")
             total, periods = total + periods, max(8, total + periods)
             self.meter.say(0.4 * min(total / patience, 1), f"Finding the locked state of {self.waveform.method}")
             if (found := self._newton(network.state)) is not None:
@@ -127,7 +129,7 @@ class _Orbit:
             if not flow.reached:
                 return None
             cycle = make_cycle(flow, self.scales, self.reduction._cycle.precision)
-            self.states = cycle.orbit
+            self.states = cycle.orbit.delayed(self.section)
             # The input is added to the rates, so it leaves the linearised equations as they are between events.
             tangent = LinearFlow(self.model, cycle, self.meter, tolerance=1e-9)
 

@@ -46,7 +46,7 @@ class Locator:
         # Beside a jump a projection may be made on the wrong side of it, so phases are read well between them.
         self._jumps = orbit.breaks[self.cycle.jumps(self.model)]
         gaps = np.diff(self._jumps, append=self._jumps[:1] + tau)
-        self._calm = (self._jumps + gaps / 2)[gaps.argmax()] if len(gaps) else 0.0
+        self.calm = float((self._jumps + gaps / 2)[gaps.argmax()]) if len(gaps) else None
         self._margin = min(0.2, gaps.max(initial=0.0) / 4)
 
     def __call__(self, states: Floats) -> tuple[Floats, Complexes]:
@@ -80,7 +80,7 @@ class Locator:
             landing = theta + self.reduction.omega * self._interval
             lengths = (
                 self._interval
-                + np.where(self._is_clear(landing), 0.0, (self._calm - landing) % tau) / self.reduction.omega
+                + np.where(self._is_clear(landing), 0.0, ((self.calm or 0.0) - landing) % tau) / self.reduction.omega
             )
             times[active] += lengths
             going = zip(active[~(done & clear)], lengths[~(done & clear)], strict=True)

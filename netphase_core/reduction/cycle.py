@@ -66,15 +66,15 @@ class Cycle:
 
     @property
     def has_local_scales(self) -> bool:
-        return bool(self.scales.relative.any()) or self._steep is not None
+        return bool(self.scales.relative.any()) or self.steep is not None
 
     def local_scales(self, times: Floats) -> Floats:
         phases = self.phase(times)
         scales = self.scales.local(self.orbit(phases))
-        return scales if self._steep is None else np.maximum(scales, np.abs(self._steep(phases)) / _STEEP)
+        return scales if self.steep is None else np.maximum(scales, np.abs(self.steep(phases)) / _STEEP)
 
     @functools.cached_property
-    def _steep(self) -> Curve | None:
+    def steep(self) -> Curve | None:
         """X', if a spike is all but vertical where its reset cuts it off. Perturbations then grow with X'."""
         if not self.events:
             return None

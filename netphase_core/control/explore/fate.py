@@ -158,6 +158,9 @@ class _Run:
         """How far the network is from where it was 1, 2, ... periods ago, for each of those periods."""
         states = np.array(self.states)[::-1][: _LONGEST_REPEAT + 1]
         apart = np.abs(difference(self.reduction._model, states[1:], states[0]) / self.locator._units).max(axis=1)
+        if self.locator.calm is not None:  # a cell that fires just as a period ends is seen now before, now after
+            offsets = self.locator.project(states)[1] / self.locator._units
+            apart = np.fmin(apart, np.abs(offsets[1:] - offsets[0]).max(axis=1))
         turned = np.abs(wrap(np.array(self.theta[::-1][1 : len(states)]) - self.theta[-1]))
         gaps = np.maximum(apart, turned) / np.arange(1, len(states))
         return np.append(gaps, np.full(_LONGEST_REPEAT - len(gaps), np.inf))
