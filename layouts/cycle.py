@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.parts import box, button, data, number, opens, panel, plot, sheet, table, term
+from layouts.parts import box, button, data, notes, number, opens, panel, plot, sheet, table, term
 from netphase_core.errors import NetphaseError
 from netphase_service.page.request import Json
 
@@ -36,13 +36,18 @@ def cycle() -> Component:
         box("plots single", trajectory, when="facts.refused.trajectory"),
         when="facts.refused",
     )
-    notes = html.Div(id="cycle-notes", className="notes capped", role="status", tabIndex=0)
+    said = html.Div(id="cycle-notes", className="notes capped", role="status", tabIndex=0)
     jump = box("note", when="facts.jump !facts.refused", role="status", **data(text="facts.jump"))
-    return panel("cycle", jump, notes, refusal, needs="network", sends="temp.before", after=None, style="bare")
+    return panel("cycle", jump, said, refusal, needs="network", sends="temp.before", after=None, style="bare")
 
 
 def refusal(error: NetphaseError) -> list[Component]:
-    return [html.H2(_HEADLINES.get(error.kind, "No rhythm was found")), html.P(error.message)]
+    more = [note for note in error.details.get("notes", ()) if note not in error.message]
+    return [
+        html.H2(_HEADLINES.get(error.kind, "No rhythm was found")),
+        html.P(error.message),
+        *notes(more),
+    ]
 
 
 def badge() -> Component:

@@ -31,9 +31,9 @@ def is_large(study: Study) -> bool:
     return sum(group.size * len(own.states) for group, own in zip(study.groups, equations, strict=True)) > _LARGE
 
 
-def main_variables(study: Study) -> list[str]:
+def main_variables(study: Study, otherwise: str = "") -> list[str]:
     """For each group, the variable that stands for an element's activity."""
-    preferred = [study.origin.variable, *(key for coupling in study.couplings for key in coupling.terms)]
+    preferred = [study.origin.variable, *(key for coupling in study.couplings for key in coupling.terms), otherwise]
     states = [group.states for group in resolve(study).groups]
     return [next((name for name in preferred if name in own), own[0]) for own in states]
 

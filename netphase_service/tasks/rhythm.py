@@ -1,6 +1,7 @@
 """The cycle: what the graph plays, the Rhythm step's plots, and the search for other rhythms."""
 
 import base64
+from collections.abc import Sequence
 from dataclasses import asdict
 
 import numpy as np
@@ -32,7 +33,8 @@ def names(reduction: Reduction, element: int | None = None) -> list[str]:
 def moving_variables(reduction: Reduction) -> list[str | None]:
     """Each group's main variable, or another if the reduction left that out; None if it left out all."""
     study, chosen = reduction.study, list[str | None]()
-    for first, main in zip(firsts(study), main_variables(study), strict=False):
+    leading = reduction._leading.rpartition("_")[0]  # marks theta = 0, so it swings
+    for first, main in zip(firsts(study), main_variables(study, leading), strict=False):
         own = names(reduction, first)
         chosen.append(main if main in own else next(iter(own), None))
     return chosen
@@ -61,14 +63,14 @@ def cycle(payload: Json, context: Context) -> Json:
         "buttons": briefly_labelled(request.study, names(reduction)),
         "main": main_variable(reduction),
         "frames": _frames(reduction),
-        "initial": _initial(request.study, reduction.orbit_at(0.0)),
+        "initial": _initial(request.study, reduction.orbit_at(0.0), reduction.variables),
     }
 
 
-def _initial(study: Study, state: np.ndarray) -> list[Json]:
+def _initial(study: Study, state: np.ndarray, variables: Sequence[str]) -> list[Json]:
     """A state as each group's `initial`. Seven digits find the same rhythm again, and keep a link short."""
     rounded = np.array([float(f"{value:.7g}") for value in state])
-    return [group["initial"] for group in to_document(with_initial(study, rounded))["group"]]
+    return [group.get("initial", {}) for group in to_document(with_initial(study, rounded, variables))["group"]]
 
 
 def _jump(request: Request, reduction: Reduction, context: Context) -> str:
@@ -134,7 +136,7 @@ def search(payload: Json, context: Context) -> list[Json]:
             "period": r.period,
             "count": r.count,
             "exponent": complex(r.exponent),
-            "initial": _initial(request.study, r.state),
+            "initial": _initial(request.study, r.state, r.variables),
         }
         for r in found
     ]

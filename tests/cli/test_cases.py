@@ -14,10 +14,11 @@ EXPECTED = {
 # The reference's 0.0002794 is not converged: tests/core/test_locking.py proves this value by another integrator.
 EXPECTED["random"]["runs"][2]["methods"]["feedback"]["applied_power"] = 0.00027021
 RUNS = [(name, k) for name, expected in EXPECTED.items() for k in range(len(expected.get("runs", [])))]
+COMMANDS = [(name, k) for name, expected in EXPECTED.items() for k in range(len(expected.get("commands", [])))]
 
 
 def study_file(name):
-    return CASES / (f"{name}.ode" if name.startswith("xpp/") else f"{name}.toml")
+    return next(path for suffix in ("toml", "ode") if (path := CASES / f"{name}.{suffix}").exists())
 
 
 def complex_curve(mode):
@@ -27,6 +28,7 @@ def complex_curve(mode):
 def test_the_cases_are_there():
     assert len(EXPECTED) >= 20
     assert len(RUNS) >= 12
+    assert len(COMMANDS) >= 8
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -51,6 +53,17 @@ def test_reduction(netphase, name):
         ours, theirs = complex_curve(found["isf"][0]), complex_curve(expected["isf"])
         overlap = np.sum(ours.conj() * theirs)  # equal components leave the ISF's argument open
         np.testing.assert_allclose(ours * overlap / abs(overlap), theirs, rtol=0, atol=1e-4 * np.abs(theirs).max())
+
+
+@pytest.mark.parametrize(("name", "index"), COMMANDS)
+def test_further_commands(netphase, name, index):
+    (verb, *flags), values = (EXPECTED[name]["commands"][index][key] for key in ("words", "values"))
+    answer = netphase(verb, study_file(name), *flags, "--json", "--no-cache").json
+    for path, expected in values.items():
+        found = answer
+        for key in path.split("."):
+            found = found[int(key) if isinstance(found, list) else key]
+        np.testing.assert_allclose(found, expected["value"], rtol=0, atol=expected["within"], err_msg=path)
 
 
 @pytest.mark.parametrize(("name", "index"), RUNS)

@@ -6,6 +6,7 @@ import numpy as np
 
 from netphase_core import NetphaseError, Reduction
 from netphase_core.arrays import Floats, Numbers
+from netphase_core.formats.networks.result import counted
 from netphase_core.study.labels import described
 from netphase_service.cli import computing, options, saving, terminal
 from netphase_service.exports import summary, tables
@@ -31,7 +32,8 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
     theta = tables.grid(samples, len(reduction.variables) * max(wanted, 1))
     isfs, notes = _isfs(reduction, theta, wanted)
     if wanted < arguments.modes:
-        notes.append(f"The network has only {wanted} amplitude mode{'s' * (wanted != 1)}.")
+        has = f"only {counted(wanted, 'amplitude mode')}" if wanted else "no amplitude mode"
+        notes.append(f"The network has {has}.")
 
     def table() -> tables.Table:
         modes = [tables.isf(reduction, mode, samples) for mode in isfs]
