@@ -34,9 +34,10 @@ def run_xppaut(text, state=None, files=None):
 
 def xppaut_field(text, size, state=None, files=None):
     """The state and its rates. Read as a map, the equations take the one to the other in a single step."""
+    begin = "".join(f", t0={value}" for value in re.findall(r"(?im)^@.*\bt0=([^\s,]+)", text))
     text = re.sub(r"(?im)^(@|set |only |aux |g\w* .*\{)(.*\\\n)*.*\n", "", text + "\n")
     text = re.sub(r"(?im)^w[ie]\w* (?! *=)", "par ", text)
-    step = "@ meth=discrete, total=1, bound=1e38\n"
+    step = f"@ meth=discrete, total=1, bound=1e38{begin}\n"
     text = re.sub(r"(?im)^d(one)?\s*$|\Z", lambda end: step + "done\n", text, count=1)
     rows = run_xppaut(text, state, files)
     return rows[0, 1 : size + 1], rows[1, 1 : size + 1]
@@ -134,3 +135,12 @@ def assert_same_field(network, flat):
     assert np.array_equal(start(network), start(flat)[order])
     for state in nearby(start(flat), 2):
         np.testing.assert_allclose(rates(network, state[order]), rates(flat, state)[order], rtol=1e-9, atol=1e-11)
+
+
+def xppaut_course(text, time, samples, files=None):
+    """XPPAUT's variables and outputs at evenly spread times, by small steps that no round time falls on."""
+    options = f"@ meth=rk4, total={time * 1.001}, dt={time / (samples - 1) / 2003!r}, nout=2003, bound=1e30\n"
+    text = re.sub(r"(?im)^(set |@ meth=).*\n", "", text + "\n")
+    return run_xppaut(re.sub(r"(?im)^d(one)?\s*$|\Z", lambda end: options + "done\n", text, count=1), files=files)[
+        :samples, 1:
+    ]

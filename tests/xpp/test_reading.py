@@ -45,6 +45,9 @@ MODELS = {
     "par a=2 # b=3 here\nx'=a+b": ([0], [5]),
     "x'=1\n# a path\\name\ny'=2": ([0], [1]),
     "x'=-x\nwiener w\ns=sin(t)+w\ntable h % 3 0 1 t\naux o=s+h(x)+ran(1)\naux x2=x\ninit x=1": ([1], [-1]),
+    "par lag=0\nx'=delay(x,lag)+del_shft(x,1,0)\ny'=0\ninit x=1,y=2": ([1, 2], [3, 0]),
+    "par a=4\nx'=lgamma(a)+besselj(0,0)": ([0], [math.log(6) + 1]),
+    "x[1..2]'=0\ny[1..2]'=0\ninit x1=3\nx[1..2](0)=1\ny[1..2](0)=2*x[j]": ([1, 1, 6, 0], [0, 0, 0, 0]),
     "q=2\naux q=q\nx'=q\n@ meth=discrete\n@ method=rk4": ([0], [2]),
     "3\nvariables x=1,y=2\np a=3\nfixed q\naux z\nuser f 2 arg1*arg2+a\nodex f(x,y)\no q\no a*2\no 7\nd": (
         [1, 2],
@@ -56,6 +59,8 @@ LENIENT = {
     "par a = 2, b= 3\tc =4\nx'=a*-b+c^-1 # a remark": ([0], [-5.75]),
     "f(u, v) = u - v;\ndx / dt = +f(3, 1) + (1!=2) + ceil(.5)\nx(0)= -3": ([-3], [4]),
     "par a_very_long_name=2 # a is a rate\nδ'=−a_very_long_name": ([0], [-2]),
+    "par a=1\npar A=1\nf(u)=u\nf(u)=u\nx'=f(a)": ([0], [1]),
+    "!total=2*x\nx'=total\ninit x=1": ([1], [2]),
     "x'=a\na=b\nb=3": ([0], [3]),
     "x'=1\ry'=2\r\n\r\ninit y=1\r": ([0, 1], [1, 2]),
 }

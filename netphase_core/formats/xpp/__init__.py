@@ -1,6 +1,6 @@
 """Reads and writes XPPAUT's `.ode` files. docs/xppaut.md describes the dialect."""
 
+from netphase_core.formats.xpp.export.writer import write_ode
 from netphase_core.formats.xpp.reader import read_ode
-from netphase_core.formats.xpp.writer import write_ode
 
 __all__ = ["read_ode", "write_ode"]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from netphase_core.expression.evaluate import evaluate
+from netphase_core.expression.resets import FLAGS
 from netphase_core.expression.text import to_text
 from netphase_core.expression.tree import Expression, symbols
 from netphase_core.study.system import TIME, Reset
@@ -52,6 +53,6 @@ class Field:
 
 
 def _reset_line(reset: Reset) -> str:
-    head = [to_text(reset.condition), *(flag for flag in ("initially", "revocable") if getattr(reset, flag))]
+    head = [to_text(reset.condition), *(flag for flag in FLAGS if getattr(reset, flag))]
     body = "; ".join(f"{name} = {to_text(tree)}" for name, tree in reset.assignments)
     return f"when {', '.join(head)}: {body}".rstrip()

@@ -90,7 +90,8 @@ def _initial(source: Source) -> dict[str, float]:
     """The last value counts, but XPPAUT applies an array's formula after all others."""
     states = {key: each.name for key, each in source.names.items() if each.role == "state"}
     values: dict[str, float] = {}
-    translator, draw = Translator(source, values) if source.initial_formulas else None, Random(0)
+    plain = {each.name.lower(): each.value for each in source.initial}  # all that a formula sees of the variables
+    translator, draw = Translator(source, plain) if source.initial_formulas else None, Random(0)
     for each in [*source.initial, *source.initial_formulas]:
         key, value = each.name.lower(), each.value
         if key not in states:

@@ -42,6 +42,8 @@ def _affine(tree: Expression, known: Mapping[str, _Affine]) -> _Affine:
     fixed = [math.nan if part.gains else part.value for part in parts]
     if tree.operation == "if" and not math.isnan(fixed[0]):
         return parts[1 if fixed[0] else 2]
+    if tree.operation == "*" and 0 in fixed:
+        return _Affine(0.0, {})
     gains: dict[str, float] = {}
     for part, factor in zip(parts, _factors(tree.operation, fixed), strict=True):
         for process, gain in part.gains.items() if factor else ():

@@ -36,8 +36,10 @@ def read_ode(text: str, *, as_network: bool = False, beside: Beside | None = Non
     notes = _notes(source)
     first, *others = study.groups
     first = replace(first, equations="".join(f"# {note}\n" for note in notes) + first.equations)
-    check_limit(len(first.equations), MAX_CHARACTERS, "characters in the equations, with arrays and sums written out")
-    notes += [_OFFER] if not as_network and has_arrays(field, source) else []
+    offered = not as_network and has_arrays(field, source)
+    what = "characters in the equations, with arrays and sums written out"
+    check_limit(len(first.equations), MAX_CHARACTERS, f"{what} (--as-network needs fewer)" if offered else what)
+    notes += [_OFFER] if offered else []
     study = replace(study, groups=(first, *others), title=source.title, notes=tuple(notes))
     resolve(study)
     return study

@@ -69,11 +69,7 @@ def _trigger(translator: Translator, sign: int, line: Line) -> tuple[Expression,
     """The condition and its gates, or None if XPPAUT never fires it."""
     tree, source = translator.read(line.text, _scope(line.number)).tree, translator.source
     if sign == 0:
-        if _at_start(translator, tree) == 0:
-            return _AT_START, []
-        remark = "A 'global' of sign 0 ignores crossings, and this one is not 0 at the start, so it is left out."
-        source.note(line.number, f"{remark} Use sign 1 or -1 for a crossing.")
-        return None
+        return _at_zero(translator, tree, line.number)
     # XPPAUT needs a change of sign, so a factor that only turns the condition to 0 and back fires nothing.
     gates: list[Expression] = []
     level = _ungated(translator, tree, gates)
@@ -84,6 +80,17 @@ def _trigger(translator: Translator, sign: int, line: Line) -> tuple[Expression,
     difference = isinstance(level, Apply) and level.operation == "-"
     sides = level.arguments if isinstance(level, Apply) and difference else (level, Number(0.0))
     return Apply(">=" if sign == 1 else "<=", sides), gates
+
+
+def _at_zero(translator: Translator, tree: Expression, line: int) -> tuple[Expression, list[Expression]] | None:
+    """Sign 0 passes over a smooth crossing. It fires at a start that is exactly 0, and when a reset jumps across 0."""
+    if all(name != TIME and translator.declared[name].text in ("0", "0.", "0.0") for name in translator.moving(tree)):
+        return Apply("==", (tree, Number(0.0))), []
+    if _at_start(translator, tree) == 0:
+        return _AT_START, []
+    remark = "XPPAUT fires a 'global' of sign 0 only at the start or when a reset jumps across it, so this is left out."
+    translator.source.note(line, f"{remark} Use sign 1 or -1 for a crossing.")
+    return None
 
 
 def _at_start(translator: Translator, tree: Expression) -> float:
@@ -124,4 +131,5 @@ def _reset(translator: Translator, condition: Expression, lines: list[_Global]) 
                 value = equations.apply("if", test, value, values.get(key) or Term(Symbol(equations.names[key])))
             values[key] = value if value.depth <= _SHORT else equations.named(value, f"{key}_after", numbered=False)
     assignments = tuple((equations.names[key], value.tree) for key, value in values.items())
-    return Reset(condition, assignments, initially=condition == _AT_START)
+    crossing = isinstance(condition, Apply) and condition.operation != "=="
+    return Reset(condition, assignments, initially=not crossing)

@@ -1,6 +1,7 @@
 """Each cell's own rates and resets, with the links and the kicks that it receives."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from netphase_core.expression.tree import Apply, Expression, Symbol
@@ -36,35 +37,53 @@ def split_cells(terms: Terms, source: Source) -> dict[Cell, CellEquations]:
 
 
 def _share_out(reset: Reset, terms: Terms, cells: dict[Cell, CellEquations]) -> None:
-    """A reset belongs to the cell that it watches. One that watches only the time is copied to each that it sets."""
+    """A reset goes to the cell that it sets, or is the spike of the cell that it watches. A timed one is copied."""
     layout, watched = terms.layout, terms.layout.reads(reset.condition)
     settings: defaultdict[Cell, list[tuple[str, Expression]]] = defaultdict(list)
     for name, value in reset.assignments:
         settings[layout.cell_of[name]].append((name, value))
-    if len(watched) > 1:
-        raise refusal(terms.line, "a reset's condition reads several cells")
-    for host in watched or settings:
-        mine = tuple(settings.get(host, ()))
-        for name, value in mine:
-            if layout.reads(value) - {host}:
-                raise refusal(terms.line, f"the new value of {quoted(name)} reads another cell")
-        if watched and settings.keys() - {host}:
-            if cells[host].spike:
-                raise refusal(terms.line, "two resets of one cell act on other cells, and only its spike can")
-            cells[host].spike = replace(reset, assignments=mine)
-        else:
-            cells[host].resets.append(replace(reset, assignments=mine))
-    for spiking in watched:
-        for name, value in reset.assignments:
-            if (target := layout.cell_of[name]) != spiking:
-                cells[target].kicks.append((layout.local(name), _kick(terms, name, value, spiking)))
+    if len(watched) == 1 and settings.keys() - watched:
+        (spiking,) = watched
+        # A lone target can watch the cell through an input, which also serves where a kick cannot.
+        if len(settings) > 1 or (cells[spiking].spike is None and _are_kicks(reset, terms)):
+            _spike(reset, spiking, terms, cells)
+            return
+    elif watched and len(settings) > 1:
+        raise refusal(terms.line, "a reset both watches several cells and sets several")
+    for host, mine in settings.items():
+        reads_others = any(layout.reads(value) - {host} for _, value in mine)
+        cells[host].resets.append(_hosted(replace(reset, snapshot=reads_others), mine, cells[host].sums))
+
+
+def _hosted(reset: Reset, mine: Iterable[tuple[str, Expression]], sums: Sums) -> Reset:
+    assignments = tuple((name, sums.rewritten(value)) for name, value in mine)
+    return replace(reset, condition=sums.rewritten(reset.condition), assignments=assignments)
+
+
+def _are_kicks(reset: Reset, terms: Terms) -> bool:
+    return all(_step(terms, name, value) for name, value in reset.assignments)
+
+
+def _spike(reset: Reset, spiking: Cell, terms: Terms, cells: dict[Cell, CellEquations]) -> None:
+    layout = terms.layout
+    if cells[spiking].spike:
+        raise refusal(terms.line, "two resets of one cell act on other cells, and only its spike can")
+    mine = [(name, value) for name, value in reset.assignments if layout.cell_of[name] == spiking]
+    cells[spiking].spike = _hosted(reset, mine, cells[spiking].sums)
+    for name, value in reset.assignments:
+        if (target := layout.cell_of[name]) != spiking:
+            cells[target].kicks.append((layout.local(name), _kick(terms, name, value, spiking)))
+
+
+def _step(terms: Terms, name: str, value: Expression) -> Expression | None:
+    return _added(
+        terms.layout.field.helpers.get(value.name, value) if isinstance(value, Symbol) else value, Symbol(name)
+    )
 
 
 def _kick(terms: Terms, name: str, value: Expression, source: Cell) -> Link:
     layout, target = terms.layout, terms.layout.cell_of[name]
-    if isinstance(value, Symbol):
-        value = layout.field.helpers.get(value.name, value)
-    if (step := _added(value, Symbol(name))) is None:
+    if (step := _step(terms, name, value)) is None:
         raise refusal(terms.line, f"another cell's spike sets {quoted(name)}, and a link can only add to it")
     if layout.reads(step) - {source, target}:
         raise refusal(terms.line, f"the kick to {quoted(name)} reads a third cell")

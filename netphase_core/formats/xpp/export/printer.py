@@ -7,7 +7,7 @@ from typing import NamedTuple
 from netphase_core.expression.tree import Expression, Number, Symbol
 
 # A line holds 1,024 characters and its compiled form as many words, of which a one-digit number takes three.
-_LONGEST = 400
+LONGEST = 400
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _INFIX = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT}
 _TIGHT = {"^": "^", "and": "&", "or": "|", **{mark: mark for mark in ("<", "<=", ">", ">=", "==")}}
@@ -36,6 +36,12 @@ def digits(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
+def comment(text: str) -> str:
+    """One line that stays a comment: XPPAUT would continue it at a backslash."""
+    words = "".join(letter if letter.isprintable() else " " for letter in text[:200]).replace("\\", "/")
+    return f"# {words}".rstrip()
+
+
 def literal(value: float) -> Text:
     if value == math.pi:
         return Text("pi")
@@ -44,9 +50,10 @@ def literal(value: float) -> Text:
 
 
 class Printer:
-    def __init__(self, set_aside: Callable[[str], str]) -> None:
+    def __init__(self, set_aside: Callable[[str], str], longest: int = LONGEST) -> None:
         """`set_aside` gives a formula a line of its own, and returns its name."""
         self.set_aside = set_aside
+        self.longest = longest
         self.functions: set[str] = set()
 
     def text(self, tree: Expression, lookup: Callable[[Symbol], Text]) -> Text:
@@ -67,7 +74,7 @@ class Printer:
 
     def apply(self, operation: str, *arguments: Text) -> Text:
         parts = list(arguments)
-        while len((joined := self._joined(operation, parts)).text) > _LONGEST:
+        while len((joined := self._joined(operation, parts)).text) > self.longest:
             longest = max(range(len(parts)), key=lambda k: len(parts[k].text))
             parts[longest] = Text(self.set_aside(parts[longest].text))
         return joined

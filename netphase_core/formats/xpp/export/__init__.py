@@ -1,0 +1,1 @@
+"""A study as an .ode file."""
