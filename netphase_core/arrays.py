@@ -13,4 +13,5 @@ Numbers = NDArray[Any]  # real or complex
 
 def plain(values: Any) -> Floats:
     """The one kind of array that the kernels take: a read-only or strided one would compile them again."""
-    return np.require(values, dtype=np.float64, requirements=["C", "W"])
+    array = np.asarray(values, dtype=np.float64, order="C")
+    return array if array.flags.writeable else array.copy()

@@ -67,7 +67,7 @@ def trace(study: Study, time: float | None = None, samples: int = 501, *, progre
         states = run.sample(1e-11, floor, Meter(part(progress, 0.4, 1.0)))
         field = problems.make_field(model, len(helpers))
         values = problems.evaluate(field, compile_outputs(running).address, states, len(helpers)) if helpers else states
-    notes = ["Noise is off."] if any(group.noise for group in study.groups) else []
+    notes = ["Noise is off."] if any(np.any(sigma) for g in study.groups for sigma in g.noise.values()) else []
     ranges = np.maximum(np.ptp(states, axis=0), 1e-3 * np.abs(states).max(axis=0) + 1e4 * floor)
     if (apart := (np.abs(states - rough) > _APART * ranges).any(axis=1)).sum() > max(1, samples // 100):
         notes.append(

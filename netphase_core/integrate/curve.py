@@ -111,6 +111,14 @@ class Curve:
     def ends(self) -> Numbers:
         return np.asarray(_ONES @ self.pieces)
 
+    def joined(self) -> "Curve":
+        """With each piece tilted to meet its neighbours halfway, where a fit has left small steps between them."""
+        steps = (np.roll(self.starts(), -1, axis=0) - self.ends()) / 2
+        pieces, before = self.pieces.copy(), -np.roll(steps, 1, axis=0)
+        pieces[:, 0] += (steps + before) / 2
+        pieces[:, 1] += (steps - before) / 2
+        return Curve(self.breaks, pieces)
+
     def derivative(self) -> "Curve":
         return Curve(self.breaks, (_SLOPES @ self.pieces) * (2 / np.diff(self.breaks))[:, None, None])
 

@@ -76,12 +76,15 @@ def _start(model: Model, cycle: Cycle | None, attempt: int, random: np.random.Ge
 
 def _record(model: Model, settled: Settled, found: list[tuple[Rhythm, Cycle]]) -> None:
     cycle = settled.cycle
+    # Samples cannot line up two jumps, so cycles with events must be allowed a wider gap.
     for k, (rhythm, known) in enumerate(found):
-        if abs(known.period / cycle.period - 1) < 1e-5 and _apart(model, known, cycle) < 0.02:
+        if abs(known.period / cycle.period - 1) < 1e-5 and _apart(model, known, cycle) < (0.1 if cycle.events else 0.02):
             found[k] = replace(rhythm, count=rhythm.count + 1), known
             return
     exponent = float(np.log(abs(settled.floquet.multiplier) + 1e-300) / cycle.period)
-    if model.size > 1 and abs(settled.floquet.multiplier) < 1e-250:
+    if model.size == 1:
+        exponent = -np.inf  # there is nothing that could decay
+    elif abs(settled.floquet.multiplier) < 1e-250:
         exponent = float(settled.floquet.exponents(1)[-1].real)
     state = cycle.orbit.starts()[0]
     state = state if model.frame is None else model.frame.whole(state)[model.frame.shown]

@@ -172,7 +172,7 @@ def _interaction(reduction: Reduction, linked: Callable[[float], Study], progres
     if np.ptp([mean(phi) for phi in np.linspace(-3, 3, 7)], axis=0).max() <= rounding:
         message = "H is constant, so these links cannot hold the phase difference. Link other elements or variables."
         raise NetphaseError("infeasible", message)
-    return Curve.fit(lambda phases: np.array([mean(phi) for phi in phases.tolist()]), breaks, 1e-4)
+    return Curve.fit(lambda phases: np.array([mean(phi) for phi in phases.tolist()]), breaks, 1e-4).joined()
 
 
 def run_pair(shared: tuple[Reduction, Study], item: tuple[float, tuple[int, ...], int], progress: Progress) -> Fate:
@@ -180,7 +180,8 @@ def run_pair(shared: tuple[Reduction, Study], item: tuple[float, tuple[int, ...]
     (reduction, study), (start, marks, stride), meter = shared, item, Meter(progress)
     model, floor = _both(reduction, study), np.tile(reduction._cycle.scales.floor, 2)
     stepper, locator = Stepper(model, problems.free(model), 1e-9, meter), Locator(reduction, None, 1e-5, meter)
-    state, path, looks, lead, done = reduction._inner_orbit([start, 0.0]).ravel(), [start], [start], 0.0, 0
+    look = float(wrap(locator.calm or 0.0))  # the phase of copy 2, away from its events
+    state, path, looks, lead, done = reduction._inner_orbit([start, 0.0]).ravel(), [start], [start], -look, 0
     with np.errstate(all="ignore"):
         for until in np.union1d(marks, np.arange(0, marks[-1], stride))[1:].tolist():
             # The difference ripples within a cycle, so look whenever copy 2 is near the same phase.
@@ -188,7 +189,7 @@ def run_pair(shared: tuple[Reduction, Study], item: tuple[float, tuple[int, ...]
             flow = stepper.run(state, 0.0, time, floor, steps=steps * len(reduction._cycle.orbit.breaks))
             state = np.where(model.angles, wrap(flow.state), flow.state) if flow.reached else state * np.nan
             first, second = locator(state.reshape(2, -1))[0]
-            phase, lead, done = float(wrap(first - second)), float(np.nan_to_num(second)), until
+            phase, lead, done = float(wrap(first - second)), float(np.nan_to_num(wrap(second - look))), until
             path += [phase] * (until in marks)
             looks += [phase] * (until % stride == 0 or not flow.reached)
             if not flow.reached or _decided(looks):
