@@ -73,12 +73,13 @@ class Canvas:
         self.layout: Json = {"xaxis": x_axis, "meta": {"phase_axes": ["x"] if theta else [], "panels": len(heights)}}
         self._heights = heights
         self._count = 0
+        self._captioned = False  # the top panel
         self._groups: set[str] = set()
 
     def panel(self, y_axis: Json, traces: Sequence[Json], caption: str = "") -> None:
         """Add the next panel down. Each legend group gets one entry, which toggles it in every panel.
 
-        The caption, already escaped, goes in the panel's top corner.
+        The caption, already escaped, goes above the panel's right corner.
         """
         rows = len(self._heights)
         gap = min(0.06, 0.25 / rows)
@@ -90,8 +91,9 @@ class Canvas:
         self.layout[f"yaxis{suffix}"] = {**y_axis, "domain": [bottom, top], "anchor": "x"}
         self.layout["xaxis"]["anchor"] = f"y{suffix}"
         if caption:
-            corner = {"xref": "x domain", "x": 0, "xanchor": "left", "yref": f"y{suffix} domain", "y": 1}
-            look = {"yanchor": "top", "xshift": 3, "showarrow": False, "bgcolor": self.style.paper, "opacity": 0.85}
+            corner = {"xref": "x domain", "x": 1, "xanchor": "right", "yref": f"y{suffix} domain", "y": 1}
+            look = {"yanchor": "bottom", "yshift": -2, "showarrow": False}
+            self._captioned |= self._count == 1
             self.layout.setdefault("annotations", []).append({"text": caption, **corner, **look})
         for trace in traces:
             placed = {**trace, "xaxis": "x", "yaxis": f"y{suffix}"}
@@ -103,7 +105,11 @@ class Canvas:
             self.data.append(placed)
 
     def plain(self, **layout: object) -> Json:
-        return _styled(self.data, {**self.layout, **layout}, self.style)
+        plain = _styled(self.data, {**self.layout, **layout}, self.style)
+        if self._captioned:
+            plain["layout"]["margin"]["t"] = 20 * self.style.scale
+            plain["layout"]["legend"]["y"] = 1 + 0.06 / max(1, len(self._heights) / 3)
+        return plain
 
     def figure(self, **layout: object) -> go.Figure:
         return as_figure(self.plain(**layout))

@@ -18,7 +18,7 @@ from netphase_core.study.labels import with_unit
 from netphase_core.study.schema import Study
 
 if TYPE_CHECKING:
-    from netphase_core.analyses.trace import Trace
+    from netphase_core import Trace
 
 _MOST_LINES = 12  # in one panel
 

@@ -1,6 +1,7 @@
 """A function of phase with a column for each state variable, as curves or as heat maps."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Literal
 
@@ -9,6 +10,7 @@ import plotly.graph_objects as go
 
 from netphase_core import Reduction
 from netphase_core.arrays import Floats, Numbers
+from netphase_core.control.defaults import driven_columns
 from netphase_core.errors import NetphaseError
 from netphase_core.figures.canvas import Canvas, axis, colour_bar, legend, line, phase_axis
 from netphase_core.figures.panels import MOST_PANELS, caption, selection, share, short
@@ -89,10 +91,13 @@ def over_phase(
 
 def _leading(reduction: Reduction, chosen: dict[str, dict[int, int]]) -> list[str]:
     """Of many variables: the origin's, the driven ones, and those that swing widest for their size."""
-    study, firsts = reduction.study, [next(iter(columns.values())) for columns in chosen.values()]
+    firsts = [next(iter(columns.values())) for columns in chosen.values()]
     orbit = evaluate(reduction.orbit_at, phases(reduction.mesh, 128, 128), firsts, len(reduction.variables))
     swings = np.ptp(orbit, axis=0) / np.maximum(np.abs(orbit).max(axis=0), 1e-300)
-    named = (study.origin.variable or next(iter(chosen)), *(study.forcing.variables or ()))
+    marked = [reduction._leading]
+    with suppress(NetphaseError):  # a forcing that cannot be applied is refused by the design
+        marked += [reduction.variables[column] for column in driven_columns(reduction, reduction.study.forcing)]
+    named = {variable.rpartition("_")[0] for variable in marked}
     merits = {name: np.inf if name in named else swing for name, swing in zip(chosen, swings.tolist(), strict=True)}
     return selection(merits, MOST_PANELS)
 

@@ -19,7 +19,7 @@ def selection(merits: Mapping[str, float], most: int) -> list[str]:
 
 def share(shown: int, count: int) -> str:
     """For the end of an axis title."""
-    return f"  ({shown} of {count:,} variables)" if shown < count else ""
+    return f"<br>({shown} of {count:,} variables)" if shown < count else ""
 
 
 def short(name: str, most: int = _ON_AN_AXIS) -> str:

@@ -22,10 +22,7 @@ def report(
         markup.notes([*summary.notes(reduction, *waveforms, *runs), *notes]),
         markup.heading("Rhythm"),
         markup.table(summary.rhythm(reduction)),
-        markup.row(
-            markup.plot("Network" + (" (squares are driven)" if driven else ""), figures.network(study, driven=driven)),
-            markup.plot("One period", figures.traces(reduction)),
-        ),
+        markup.row(_network(study, driven), markup.plot("One period", figures.traces(reduction))),
         markup.row(
             markup.plot("Floquet exponents", figures.spectrum(reduction), 280),
             markup.table(summary.exponents(reduction)),
@@ -60,6 +57,12 @@ def report(
         markup.listing("Save this text as a .toml file to compute it all again", to_toml(study)),
     ]
     return markup.page(study.title or "netphase report", pieces)
+
+
+def _network(study: Study, driven: Sequence[int]) -> str:
+    if sum(group.size for group in study.groups) == 1:
+        return ""
+    return markup.plot("Network (squares are driven)" if driven else "Network", figures.network(study, driven=driven))
 
 
 def _isf(reduction: Reduction) -> str:

@@ -15,9 +15,7 @@ from netphase_core.errors import Trajectory
 from netphase_core.study.labels import column_name
 
 if TYPE_CHECKING:  # importing them loads numba
-    from netphase_core.analyses.trace import Trace
-
-    from netphase_core import Reduction, Run, Waveform
+    from netphase_core import Reduction, Run, Trace, Waveform
 
 MOST_VALUES = 50_000_000  # in one array
 SAMPLES = 1024
