@@ -6,6 +6,7 @@ import numpy as np
 
 from netphase_core.arrays import Floats, Ints
 from netphase_core.control.bandwidth import bandwidth, cut
+from netphase_core.control.gamma import mean_product
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, gauss
 from netphase_core.reduction.cycle import DENSE_UP_TO
@@ -14,6 +15,10 @@ from netphase_core.reduction.result import Reduction
 from netphase_core.study.fields import fault
 from netphase_core.study.resolve import check_forcing
 from netphase_core.study.schema import Forcing
+
+_LITTLE_LEVERAGE = 0.35  # a sine wave's, where its variable and one other make up the whole rhythm, is 1.4
+_SPIKY = 10.0  # a PSF's sharpness, which for a sine wave is 1
+_LEAST_PULL = 0.1  # of what Gamma's slope at the target would give; with less, 50 periods are too few
 
 
 @dataclass(frozen=True)
@@ -36,14 +41,28 @@ def driven_columns(reduction: Reduction, forcing: Forcing) -> Ints:
             what = ", ".join(forcing.variables or ("every variable",))
             message = f"In element {element}, {what} is constant or only counts, so it is no part of the rhythm."
             raise fault("forcing.variables", f"{message} Drive another variable.")
-        columns += own or [_first_responsive(reduction, element)]
+        columns += own or [_natural_column(reduction, element)]
     return np.array(columns, dtype=np.int64)
 
 
-def _first_responsive(reduction: Reduction, element: int) -> int:
-    """A published model's first variable is often an output, on which a push does nothing."""
-    first, last = np.searchsorted(reduction.elements, [element, element + 1])
-    return int(first + reduction._responsive[first:last].argmax())
+def _natural_column(reduction: Reduction, element: int) -> int:
+    """A published model's first variable is often an output, on which a push does nothing, or one that hardly moves."""
+    start, end = np.searchsorted(reduction.elements, [element, element + 1])
+    first = int(start + reduction._responsive[start:end].argmax())
+    if sum(group.size for group in reduction.study.groups) > 1 or not reduction._responsive[first]:
+        return first
+    if _leverage(reduction, np.array([first]))[0] >= _LITTLE_LEVERAGE:
+        return first
+    columns = np.flatnonzero(reduction._responsive)
+    found = _leverage(reduction, columns)
+    return int(columns[found.argmax()]) if found.max() > 4 * found[0] else first
+
+
+def _leverage(reduction: Reduction, columns: Ints) -> Floats:
+    """Each variable's swing times its PSF's slope. Where it is small, an input that locks dwarfs the swing."""
+    z, orbit = driven_psf(reduction, columns), reduction._cycle.orbit.channels(reduction._pushes(columns)[0])
+    slopes = np.sqrt(gauss(z.breaks)[1] @ z.derivative().at_gauss() ** 2)
+    return np.asarray(np.ptp(orbit.at_gauss(), axis=0) * slopes)
 
 
 def mean_square(curve: Curve) -> float:
@@ -91,14 +110,27 @@ def settings(reduction: Reduction, forcing: Forcing, columns: Ints) -> Settings:
         z = driven_psf(reduction, columns)
         z = cut(z, bandwidth(z, forcing.harmonics))
         size, slope = mean_square(z) + 1e-100, mean_square(z.derivative()) + 1e-100
+        distance = min(0.6, 1.2 * np.sqrt(size / slope))  # within the target's basin, which is narrow if z is sharp
         if power is None:
             # A sharp PSF's pull is no stronger at a distance than nearby, so it needs more to begin with.
             sharpness = np.sqrt(mean_square(z.derivative().derivative()) * size) / slope
             stability = min(0.02 * np.clip(np.sqrt(sharpness), 1, 5) * reduction.omega, 0.3 * reduction._decay)
             power = _round(stability**2 / slope + 4 * forcing.detuning**2 / size)
-        if start is None:  # within the target's basin, which is narrow if the PSF is sharp
-            start = forcing.target + _round(min(0.6, 1.2 * np.sqrt(size / slope)))
+            if start is None and sharpness > _SPIKY:
+                distance = _within_pull(z, slope, distance)
+        if start is None:
+            start = forcing.target + _round(distance)
     return Settings(power, _round(100 * reduction.omega) if forcing.gain is None else forcing.gain, start)
+
+
+def _within_pull(z: Curve, slope: float, distance: float) -> float:
+    """Halved until the phase design pulls there. A spike's pull may end long before its basin does."""
+    push = z.derivative()
+    for _ in range(8):
+        if mean_product(z, push, distance) > _LEAST_PULL * slope * distance:
+            break
+        distance /= 2
+    return distance
 
 
 def settled(reduction: Reduction, forcing: Forcing, columns: Ints | None = None) -> Forcing:
