@@ -91,8 +91,9 @@ class Waves:
                 places = (turns[over, None] + reach[:, None] * np.array([-0.5, 0.0, 0.5])) % tau
                 new = self._basis(places.ravel()) * np.repeat(np.sign(heights[over]), 3)[:, None]
                 rows, passed = self._rows[k], True
-                kept = (np.arange(len(rows)) < even) | (rows @ values[:, k] > 0.98 * peak)
-                self._rows[k] = np.vstack([rows[kept], new])
+                if spare:  # dropping slack places is quicker, but a search that must end could then go in circles
+                    rows = rows[(np.arange(len(rows)) < even) | (rows @ values[:, k] > 0.9 * peak)]
+                self._rows[k] = np.vstack([rows, new])
         return passed
 
     def _coordinates(self, unknowns: Floats) -> Floats:

@@ -45,6 +45,14 @@ def test_the_full_network_has_the_designed_stability(pair, method, measured_stab
     assert measured_stability(pair, waveform) == pytest.approx(waveform.stability, rel=0.025)
 
 
+def test_global_within_every_limit(cell):
+    """The power is not all used here, and the optimum is not unique."""
+    waveform = npc.design(cell, npc.Forcing(power=0.0042, peak_limit=0.129, zero_mean=True, detuning=0.0065), "global")
+    assert 0.129 * (1 - 1e-4) < waveform.peak <= 0.129
+    assert waveform.gamma_at(0.0) == pytest.approx(-0.0065, rel=1e-5)
+    assert len(waveform.fixed_points) == 2
+
+
 @pytest.mark.parametrize("method", ["phase", "penalty", "feedback", "global"])
 def test_the_defaults_lock(pair, method):
     assert npc.simulate(pair, npc.design(pair, method=method)).outcome == "locked at the target"
