@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 def essence(study: Study) -> Study:
     """The study without what leaves its reduction unchanged."""
-    groups = tuple(replace(group, labels=(), names={}) for group in study.groups)
+    groups = tuple(replace(group, labels=()) for group in study.groups)
     return replace(study, groups=groups, forcing=Forcing(), title="", notes=(), time_unit="")
 
 

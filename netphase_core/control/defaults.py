@@ -49,7 +49,9 @@ def _natural_column(reduction: Reduction, element: int) -> int:
     """A published model's first variable is often an output, on which a push does nothing, or one that hardly moves."""
     start, end = np.searchsorted(reduction.elements, [element, element + 1])
     first = int(start + reduction._responsive[start:end].argmax())
-    if sum(group.size for group in reduction.study.groups) > 1 or not reduction._responsive[first]:
+    # Whoever types equations chooses their order. A model with its authors' names comes from a list of species.
+    imported = len(reduction.study.groups) == reduction.study.groups[0].size == 1 and reduction.study.groups[0].names
+    if not imported or not reduction._responsive[first]:
         return first
     if _leverage(reduction, np.array([first]))[0] >= _LITTLE_LEVERAGE:
         return first

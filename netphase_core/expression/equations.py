@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from netphase_core.expression.resets import ResetLine, add_action, continues_reset, read_reset, starts_reset
-from netphase_core.expression.tokens import KEYWORDS, Token, error_at, is_name, statements
+from netphase_core.expression.resets import ResetLine, add_action, continues_reset, read_reset
+from netphase_core.expression.tokens import KEYWORDS, Token, error_at, is_name, starts_reset, statements
 
 
 @dataclass(frozen=True)

@@ -21,11 +21,6 @@ class ResetLine:
     holds: list[tuple[Token, list[Token]]] = field(default_factory=list)  # each variable, and for how long
 
 
-def starts_reset(tokens: list[Token]) -> bool:
-    """`when` is not reserved: it may still be the name that a line defines."""
-    return tokens[0].text == "when" and tokens[1].kind not in ("=", "'")
-
-
 def continues_reset(line: ResetLine, before: list[Token], tokens: list[Token]) -> bool:
     """What follows on the same line belongs to the reset, and so does an indented assignment below it."""
     return tokens[0].line == before[-1].line or (tokens[0].column > line.when.column and _is_action(tokens))

@@ -93,6 +93,11 @@ def tokenize(text: str) -> list[Token]:
     return [*tokens, Token("end", "", line, len(text) - line_start + 1)]
 
 
+def starts_reset(tokens: list[Token]) -> bool:
+    """`when` is not reserved: it may still be the name that a line defines."""
+    return tokens[0].text == "when" and tokens[1].kind not in ("=", "'")
+
+
 def statements(text: str) -> list[list[Token]]:
     """The tokens of each statement, closed by an "end" token.
 
@@ -108,8 +113,10 @@ def statements(text: str) -> list[list[Token]]:
             continue
         if len(row) > 1:
             may_continue = found and found[-1][-1].text != ";" and all(each.kind != "=" for each in row)
-            # A reset need set nothing, and the line below it is then no part of its condition.
-            may_continue = may_continue and not (found[-1][0].text == row[0].text == "when")
+            # A reset need set nothing, and the line below is then no part of it.
+            may_continue = may_continue and not (
+                starts_reset(found[-1]) and starts_reset(row) and ":" in {t.kind for t in row}
+            )
             if may_continue and (open_brackets > 0 or {found[-1][-2].kind, row[0].kind} & _NEEDS_MORE):
                 found[-1][-1:] = row
             else:

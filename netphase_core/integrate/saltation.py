@@ -54,8 +54,8 @@ def _surfaces(board: Switchboard, event: Event) -> list[Ints]:
     found: dict[bytes, list[int]] = {}
     for switch, places, slopes in zip(event.crossed, np.split(columns, starts), np.split(values, starts), strict=True):
         places, inverse = np.unique(places[slopes != 0], return_inverse=True)
-        slopes = np.bincount(inverse, slopes[slopes != 0])
-        direction = (slopes / slopes[:1]).astype(np.float32)
+        sums = np.bincount(inverse, slopes[slopes != 0])
+        direction = (sums / sums[:1]).astype(np.float32)
         found.setdefault(places.tobytes() + direction.tobytes(), []).append(switch)
     return [np.array(switches) for switches in found.values()]
 

@@ -152,7 +152,7 @@ class Switchboard:
         for step in (1e-15, -1e-15, 3e-14, -3e-14):
             self.settle(moved := state + step * moving, waiting, self.held[waiting])
             if self.held[switch] == value:
-                return moved
+                return np.asarray(moved)
         self.settle(state, waiting, self.held[waiting])
         return state
 

@@ -64,8 +64,10 @@ class Model:
     @functools.cached_property
     def assigned(self) -> Flags:
         """The variables that a reset or a kick can move."""
-        actions = self.events and self.events.actions.targets[self.events.live[self.events.actions.resets]]
-        return np.isin(np.arange(self.size), () if actions is None else actions)
+        if self.events is None:
+            return np.zeros(self.size, dtype=bool)
+        actions = self.events.actions
+        return np.isin(np.arange(self.size), actions.targets[self.events.live[actions.resets]])
 
     @functools.cached_property
     def entries(self) -> tuple[Ints, Ints, Floats]:

@@ -36,10 +36,17 @@ class Frame:
         def both(indices: Ints, count: int = len(self.base)) -> Ints:
             return np.concatenate([indices, indices + count])
 
-        places = map(both, (self.kept, self.eliminated, self.constants))
-        flags = both(self.flags, len(self.kept))
-        terms = both(self.places), both(self.members, len(self.kept)), np.tile(self.weights, 2)
-        return Frame(*places, both(self.donors, len(self.places)), np.tile(self.base, 2), *terms, flags)
+        return Frame(
+            kept=both(self.kept),
+            eliminated=both(self.eliminated),
+            constants=both(self.constants),
+            donors=both(self.donors, len(self.places)),
+            base=np.tile(self.base, 2),
+            places=both(self.places),
+            members=both(self.members, len(self.kept)),
+            weights=np.tile(self.weights, 2),
+            flags=both(self.flags, len(self.kept)),
+        )
 
     def spread(self, changes: Numbers) -> Numbers:
         """The changes of the whole state that go with changes of x, which are the last axis."""

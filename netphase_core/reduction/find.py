@@ -26,7 +26,9 @@ def prepare(study: Study, meter: Meter) -> tuple[Plan, Frame | None]:
     if steep.any() or (frame is not None and len(frame.conserved)):
         plan = piloted(plan, meter)
         # A drug that is absent stays at 0, where a Hill term's slope may be infinite.
-        plan = replace(plan, still=steep & (plan.states == model.initial).all(axis=0) & (plan.states != model.initial).any())
+        plan = replace(
+            plan, still=steep & (plan.states == model.initial).all(axis=0) & (plan.states != model.initial).any()
+        )
         frame = make_frame(plan)
     return plan, frame
 

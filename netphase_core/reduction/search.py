@@ -78,7 +78,9 @@ def _record(model: Model, settled: Settled, found: list[tuple[Rhythm, Cycle]]) -
     cycle = settled.cycle
     # Samples cannot line up two jumps, so cycles with events must be allowed a wider gap.
     for k, (rhythm, known) in enumerate(found):
-        if abs(known.period / cycle.period - 1) < 1e-5 and _apart(model, known, cycle) < (0.1 if cycle.events else 0.02):
+        if abs(known.period / cycle.period - 1) < 1e-5 and _apart(model, known, cycle) < (
+            0.1 if cycle.events else 0.02
+        ):
             found[k] = replace(rhythm, count=rhythm.count + 1), known
             return
     exponent = float(np.log(abs(settled.floquet.multiplier) + 1e-300) / cycle.period)

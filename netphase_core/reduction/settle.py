@@ -87,9 +87,11 @@ class _Search:
             self._watch_winding(stretch)
             if found := self._close(stretch, last_chance=spent >= 1):
                 return found
-            # A slow variable that is still on its way earns more time, which chaos would only waste.
-            if spent >= 1 and run.history and (stretch.creeping() is None or self._is_overdue()):
-                raise self.ambiguous or refusals.unsettled(run, stretch)
+            if spent >= 1 and run.history:
+                verdict = self.ambiguous or refusals.unsettled(run, stretch)
+                # A slow variable that is still on its way earns more time, which chaos would only waste.
+                if verdict.kind != "aperiodic" or stretch.creeping() is None or self._is_overdue():
+                    raise verdict
 
     def _is_overdue(self) -> bool:
         return self.patience < 1 or self.run.meter.work - self.started > _MOST_WORK

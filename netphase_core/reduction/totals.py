@@ -31,7 +31,7 @@ def find_totals(model: Model, states: Floats, candidates: Flags, widest: int) ->
     """
     if model.size <= widest:
         members = np.flatnonzero(candidates)
-        changes, gross = _changes(model, states, np.arange(model.size))
+        changes, gross = _changes(model, states)
         return [(members, _null_space(changes[:, members], gross[:, members]))]
     widths = np.bincount(model.elements)
     points = scattered(states, min(int(widths.max()), _WIDEST) + 8 + 8 * (len(states) > 1))
@@ -46,8 +46,8 @@ def find_totals(model: Model, states: Floats, candidates: Flags, widest: int) ->
     if len(kinds) < free.sum() and len(kinds) <= _WIDEST:
         points = scattered(states, len(kinds) + 8)
         changes = np.vstack([problems.rates(model, points), _jumps(model, points)[0]])[:, free]
-        sums = (np.array([np.bincount(which, row) for row in rows]) for rows in (changes, np.abs(changes)))
-        found.append((np.flatnonzero(free), _null_space(*sums)[:, which]))
+        sums, gross = (_summed(rows, which, len(kinds)) for rows in (changes, np.abs(changes)))
+        found.append((np.flatnonzero(free), _null_space(sums, gross)[:, which]))
     return found
 
 
@@ -64,17 +64,14 @@ def broken(model: Model, states: Floats) -> bool:
     return bool((np.abs(rates - frame.spread(rates[:, frame.kept])) > 1e-9 * gross)[:, frame.conserved].any())
 
 
-def _changes(model: Model, states: Floats, variables: Ints) -> tuple[Floats, Floats]:
+def _changes(model: Model, states: Floats) -> tuple[Floats, Floats]:
     """Rows that a total is blind to, and the size of the terms in each entry.
 
     The Jacobian's columns are among them: each holds a few terms, where F mixes the fastest with the slowest.
     """
     points = scattered(states, 3 if len(states) == 1 else max(6, min(30, 3000 // model.size)))
     entries, flat = problems.jacobian_entries(model, points), model.columns * model.size + model.rows
-    columns = [
-        np.concatenate([np.bincount(flat, row, model.size**2).reshape(model.size, -1) for row in rows])
-        for rows in (entries, np.abs(entries))
-    ]
+    columns = [_summed(rows, flat, model.size**2).reshape(-1, model.size) for rows in (entries, np.abs(entries))]
     points = scattered(states, model.size + 8 if len(states) == 1 else 200)
     rates, (jumps, sizes) = problems.rates(model, points), _jumps(model, points)
     return np.vstack([columns[0], rates, jumps]), np.vstack([columns[1], np.abs(rates), sizes])
@@ -83,16 +80,18 @@ def _changes(model: Model, states: Floats, variables: Ints) -> tuple[Floats, Flo
 def _jumps(model: Model, points: Floats) -> tuple[Floats, Floats]:
     """At each point, a random mixture of what all the resets would change; and the size of its terms."""
     if model.events is None or not model.events.live.any():
-        return np.zeros((2, 0, model.size))  # type: ignore[return-value]
+        return points[:0], points[:0]
     actions, random = model.events.actions, np.random.default_rng(1)
     values = Switchboard(model).outputs(points)[:, actions.values]
     olds = np.where(actions.adds, 0.0, points[:, actions.targets])
     shares = (model.events.live * random.uniform(0.5, 1.5, (len(points), len(model.events.live))))[:, actions.resets]
-    changes, sizes = (
-        np.array([np.bincount(actions.targets, row, model.size) for row in shares * terms])
-        for terms in (values - olds, np.abs(values) + np.abs(olds))
-    )
-    return changes, sizes
+    changes, sizes = shares * (values - olds), shares * (np.abs(values) + np.abs(olds))
+    return _summed(changes, actions.targets, model.size), _summed(sizes, actions.targets, model.size)
+
+
+def _summed(rows: Floats, places: Ints, length: int) -> Floats:
+    """Each row's entries, added up by their places."""
+    return np.array([np.bincount(places, row, length) for row in rows], dtype=float)
 
 
 def _suspects(model: Model, changes: Floats, candidates: Flags) -> list[Ints]:
@@ -117,7 +116,7 @@ def _null_space(changes: Floats, gross: Floats) -> Floats:
         largest = (gross / units / rows).max(axis=0)
         units *= np.where(largest > 0, largest, 1.0)
     scaled = changes / units / (gross / units).max(axis=1, keepdims=True)
-    triangle = np.linalg.qr(np.vstack([scaled, np.zeros((len(units), len(units)))]), mode="r")
+    triangle = np.asarray(np.linalg.qr(np.vstack([scaled, np.zeros((len(units), len(units)))]), mode="r"))
     if np.linalg.svd(triangle, compute_uv=False)[-1] > _NULL * np.sqrt(len(scaled)):
         return np.zeros((0, len(units)))
     _, singular, right = np.linalg.svd(triangle)

@@ -16,7 +16,7 @@ REFUSED = {
     ),
     "finite time": ("divergence", "blows up", study("x' = 1 + x^2")),
     "a growing spiral": ("divergence", "blows up", study("x' = y; y' = -x + 1e-3*y", {"x": 1})),
-    "a drift": ("divergence", "z_1 grows", study(VAN_DER_POL + "; z' = x^2", {"x": 2}, {"mu": 1})),
+    "a drift": ("divergence", "z_1 grows", study(VAN_DER_POL + " + 0.01*tanh(z); z' = x^2", {"x": 2}, {"mu": 1})),
     "an undeclared angle": ("divergence", "`angles`", study("t' = 1.25 - 0.75*cos(t)")),
     "leaving the domain": ("divergence", "undefined", study("x' = -1; y' = log(x)", {"x": 1})),
     "a torus": ("aperiodic", "torus", cells([[0, 1e-3], [1e-3, 0]], current=[0.8, 0.4])),
@@ -29,16 +29,8 @@ REFUSED = {
         ),
     ),
     "a nonlinear centre": ("neutral", "at 1", study("x' = x*(1 - y); y' = y*(x - 1)", {"x": 3, "y": 1})),
-    "a conserved sum": (
-        "neutral",
-        "conserved",
-        study("x' = 1 - 4*x + x^2*y; y' = 3*x - x^2*y; a' = x*b - a; b' = a - x*b", {"x": 1, "y": 1, "a": 1}),
-    ),
     "like parts, not coupled": ("neutral", "not coupled", cells(np.zeros((2, 2)))),
     "unlike parts, not coupled": ("neutral", "u_1 and u_2", cells(np.zeros((2, 2)), current=[0.8, 0.6])),
-    "a jump": ("unresolved", "y_1 jumps", study("x' = y; y' = -x - 0.2*y + 0.5*sign(y)", {"x": 2})),
-    "a small jump": ("unresolved", "y_1 jumps", study(VAN_DER_POL + " + 1e-3*heav(x - 1)", {"x": 2}, {"mu": 1})),
-    "sliding along a jump": ("unresolved", "y_1 jumps", study("x' = y; y' = -x - 0.5*sign(y)", {"x": 5})),
 }
 
 

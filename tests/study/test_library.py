@@ -67,7 +67,9 @@ def test_the_catalogue_and_the_folder_of_presets_agree():
         assert to_document(npc.load(name)) == to_document(npc.load(ROOT / "tests" / "cases" / f"{name}.toml"))
 
 
-@pytest.mark.parametrize(("name", "period"), [("half-centre", 82.68), ("gamma", 25.66), ("circadian", 24.0)])
+@pytest.mark.parametrize(
+    ("name", "period"), [("half-centre", 82.68), ("gamma", 25.66), ("circadian", 24.0), ("spiking", 19.09)]
+)
 def test_presets_have_a_firm_rhythm_in_which_every_element_takes_part_and_that_locks(name, period):
     study = npc.load(name)
     reduction = npc.reduce(study)

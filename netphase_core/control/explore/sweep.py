@@ -72,7 +72,7 @@ def sweep(
     every = np.arange(len(reduction.variables))
     columns = every if len(every) <= _MOST_COLUMNS else driven_columns(reduction, study.forcing)[:_MOST_COLUMNS]
     frame = reduction._frame
-    like = frame and Likeness(frame, frame.whole(reduction._cycle.orbit.starts()))
+    like = Likeness(frame, frame.whole(reduction._cycle.orbit.starts())) if frame else None
     route = Route(replace(study, forcing=Forcing(), title=""), swept, high - low, tuple(columns.tolist()), like)
     slowest = reduction._logs[1] if len(reduction.exponents) > 1 else -reduction._decay * reduction.period
     first = Branch(study, swept, Meter(), like).station(origin, reduction._cycle, complex(np.exp(slowest)))

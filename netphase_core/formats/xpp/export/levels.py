@@ -32,7 +32,10 @@ def is_straight(condition: Expression, equations: GroupEquations) -> bool:
         part = pending.pop()
         if isinstance(part, Apply) and part.operation == "and":
             pending += part.arguments
-        elif not (isinstance(part, Apply) and part.operation in (*_ORDERS, "==")) or max(_degree(side, degrees) for side in part.arguments) > 1:
+        elif (
+            not (isinstance(part, Apply) and part.operation in (*_ORDERS, "=="))
+            or max(_degree(side, degrees) for side in part.arguments) > 1
+        ):
             return False
     return True
 
