@@ -10,6 +10,7 @@ from netphase_core import Run, figures
 from netphase_core.study.settings import read_forcing
 from netphase_service.exports import summary, tables
 from netphase_service.page import work
+from netphase_service.page.outline import labelled
 from netphase_service.page.plots import Plot, shown
 from netphase_service.page.reply import Reply
 from netphase_service.page.request import Json, Request, Values
@@ -20,7 +21,8 @@ def settings(request: Request) -> Reply:
     facts = work.result(request, "settings")
     used = facts["forcing"]
     values = f"P = {number(used['power'])}, Δ = {number(used['detuning'])}, target {number(used['target'])}"
-    words = f"Driving {summary.listed(used['variables'])} of element {summary.listed(used['elements'], 8)} at {values}"
+    driven = summary.listed([label for _, label in labelled(request.study, used["variables"])])
+    words = f"Driving {driven} of element {summary.listed(used['elements'], 8)} at {values}"
     return Reply(
         children={"settings": words.replace("element", "elements", len(used["elements"]) > 1)},
         set={"facts.design": facts},
@@ -34,10 +36,10 @@ def lock(request: Request) -> Reply:
     result = job.partial if running else work.finished(job)
     runs: list[Run] = result["runs"]
     pinned = _pinned(request)
-    labelled = [("pinned", run) for run in pinned]
+    marked = [("pinned", run) for run in pinned]
     periods = read_forcing(request.table("study").raw("forcing", {})).periods
-    draw = partial(figures.locking, runs, pinned=labelled, periods=periods, style=request.style)
-    table = partial(tables.runs, runs, labelled)
+    draw = partial(figures.locking, runs, pinned=marked, periods=periods, style=request.style)
+    table = partial(tables.runs, runs, marked)
     plots = {f"{quantity}-plot": Plot(partial(draw, show=[quantity]), table) for quantity in ("phase", "amplitude")}
     children = {
         "runs": layout.runs(runs, result["refusals"], pinned, request.style.dark, running),

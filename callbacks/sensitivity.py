@@ -20,6 +20,8 @@ def isf(request: Request) -> Reply:
     modes = [[mode, f"{mode}:  λ = {exponent(value)}"] for mode, value in enumerate(result["exponents"], 1)]
     repeats = result["multiplicity"]
     said = [f"This exponent occurs {repeats} times, so this ISF is one of many in a subspace."] * (repeats > 1)
+    if not modes:
+        said.append("This rhythm has no amplitude mode that could be found, and so no ISF.")
     return Reply.of(result, set={"facts.modes": modes}, children={"isf-notes": notes(said)})
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.parts import box, button, data, notes, number, opens, panel, plot, sheet, table, term
+from layouts.parts import box, button, data, notes, number, opens, panel, plot, sheet, table, term, without_flags
 from netphase_core.errors import NetphaseError
 from netphase_service.page.request import Json
 
@@ -45,7 +45,7 @@ def refusal(error: NetphaseError) -> list[Component]:
     more = [note for note in error.details.get("notes", ()) if note not in error.message]
     return [
         html.H2(_HEADLINES.get(error.kind, "No rhythm was found")),
-        html.P(error.message),
+        html.P(without_flags(error.message)),
         *notes(more),
     ]
 

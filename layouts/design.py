@@ -11,6 +11,7 @@ from layouts.parts import Step, box, button, number, opens, panel, plot, table, 
 from netphase_core.control.design import ALL_METHODS
 from netphase_core.errors import NetphaseError
 from netphase_core.figures import method_colour
+from netphase_core.study.limits import MAX_HARMONICS
 from netphase_service.page.request import Json
 
 _FORMULAS = r"""
@@ -64,6 +65,8 @@ def _sliders() -> Component:
     weight = "How much the penalty design avoids pushing the network off its cycle."
     positive: Json = {"log": True, "symbol": "P", "hint": power, "limits": {"above": 0}}
     weights: Json = {"log": True, "symbol": "W", "hint": weight, "limits": {"least": 0}, "kind": "numbers"}
+    band: Json = {"kind": "whole", "style": "short", "limits": {"least": 1, "most": MAX_HARMONICS}}
+    band["hint"] = "The highest that the input may hold. Left empty, there is no limit unless the PSF jumps."
     angle = {"kind": "phase", "symbol": "φ*", "hint": target}
     return box(
         "controls",
@@ -73,6 +76,7 @@ def _sliders() -> Component:
         ),
         controls.slider("target", "Target", span=(-math.pi, math.pi), **setting("target"), **angle),
         controls.slider("weight", "Penalty", span="facts.design.weight", **setting("penalty_weight"), **weights),
+        controls.number("harmonics", "Harmonics", "study.forcing.harmonics", placeholder="auto", **band),
     )
 
 

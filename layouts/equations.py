@@ -1,5 +1,6 @@
 """The equation editor: a draft of the groups and couplings, typeset as it is typed."""
 
+import zlib
 from collections.abc import Sequence
 
 from dash import dcc, html
@@ -26,7 +27,10 @@ def _library(name: str, prompt: str, titles: dict[str, str]) -> Component:
 
 
 def _group() -> Component:
-    equations = "A line x' = … for each state variable. Other lines, name = …, define helpers. ^ is a power."
+    equations = (
+        "A line x' = … for each state variable. Other lines, name = …, define helpers. ^ is a power, and t is the "
+        "time. A line such as when v >= 1: v = 0 is a reset."
+    )
     values = "One name = value a line. A list such as [0.2, 0.8] gives each element its own."
     angles = "State variables that are the same after a full turn of 2π, such as a Kuramoto phase."
     size = {"kind": "whole", "limits": {"least": 1, "most": MAX_ELEMENTS}, "style": "short"}
@@ -62,7 +66,8 @@ def _group() -> Component:
 def _coupling() -> Component:
     terms = (
         "One key = expression a line, over x_i (the target's) and x_j (the source's), summed with the weights. "
-        "A state variable as the key adds the sum to its rate; any other key is a name for the target's equations."
+        "A state variable as the key adds the sum to its rate; any other key is a name for the target's equations. "
+        "v = on spike: 1 kicks v whenever the source's first reset fires."
     )
     exists = "local.draft.couplings.0"
     titles = {key: coupling.title for key, coupling in COUPLINGS.items()}
@@ -109,7 +114,9 @@ def editor() -> Component:
 
 
 def typeset(lines: Sequence[str]) -> Component:
-    return dcc.Markdown("\n\n".join(f"$$\n{line}\n$$" for line in lines), mathjax=True, className="typeset")
+    text = "\n\n".join(f"$$\n{line}\n$$" for line in lines)
+    # Under the same id, Dash would keep the formulas that it typeset first.
+    return dcc.Markdown(text, id=f"typeset-{zlib.crc32(text.encode())}", mathjax=True, className="typeset")
 
 
 def pointed(error: NetphaseError, source: str) -> list[object]:

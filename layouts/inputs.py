@@ -11,7 +11,6 @@ from layouts.parts import box, button, invitation, number, panel, plot, table
 from netphase_core.control.design import ALL_METHODS
 from netphase_core.errors import NetphaseError
 from netphase_core.study.custom import MAX_PULSES, NARROWEST
-from netphase_core.study.limits import MAX_HARMONICS
 from netphase_service.page.request import Json
 
 _LARGE = "facts.outline.large"
@@ -29,16 +28,12 @@ def bar(*others: Component) -> Component:
     peak["hint"] = "The most that the stimulator can give to any one variable, either way."
     margin: dict[str, Any] = {"placeholder": "0.3", "limits": {"above": 0}, "style": "short"}
     margin["hint"] = "How firmly global pushes every other phase to the target. 1 is as firmly as the best sine wave."
-    harmonics: dict[str, Any] = {"kind": "whole", "placeholder": "auto", "style": "short"}
-    harmonics["limits"] = {"least": 1, "most": MAX_HARMONICS}
-    harmonics["hint"] = "The highest that the input may hold. Left empty, there is no limit unless the PSF jumps."
     mean = "An input of zero mean leaves no charge behind."
     calibrate = "Delays the input until the full network's error, averaged over a period, is zero."
     return box(
         "controls",
         controls.buttons("design-view", "Show", "view.design", views, default="inputs"),
         controls.number("peak-limit", "Peak limit", "study.forcing.peak_limit", **peak),
-        controls.number("harmonics", "Harmonics", "study.forcing.harmonics", **harmonics),
         _switch("zero-mean", "Mean", "study.forcing.zero_mean", "Free", "Zero", mean),
         _switch("calibrate", "Calibrate", "study.forcing.calibrate", "Off", "On", calibrate),
         *others,

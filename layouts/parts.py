@@ -127,9 +127,14 @@ def opens(key: str) -> dict[str, Any]:
     return {"set": {"local.sheet": key}}
 
 
+def without_flags(text: str) -> str:
+    """The page has no flags, so "--set t=150" reads "t=150" here, and other advice says where it applies."""
+    text = re.sub(r"--set (?=\S+=[-\d])", "", text)
+    return re.sub(r"with (--set NAME=VALUE)", r"here, or on the command line with \1", text)
+
+
 def notes(texts: Iterable[str]) -> list[Component]:
-    """The page has no flags, so "--set t=150" reads "t=150" here."""
-    return [html.P(re.sub(r"--set (?=\S+=[-\d])", "", text), className="note") for text in texts]
+    return [html.P(without_flags(text), className="note") for text in texts]
 
 
 def number(value: float | None, digits: int = 4) -> str:

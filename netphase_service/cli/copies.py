@@ -8,6 +8,7 @@ from netphase_core.formats.cells import is_file_name
 from netphase_core.formats.load import open_file
 from netphase_core.formats.networks.generators import generate
 from netphase_core.study import fields
+from netphase_core.study.labels import authors_name
 from netphase_core.study.library import COUPLINGS
 from netphase_core.study.limits import MAX_ELEMENTS
 from netphase_core.study.resolve import resolve
@@ -50,7 +51,8 @@ def study(arguments: argparse.Namespace) -> Study:
     if arguments.term:
         _refuse(arguments, ("variable", "coupling"), "does not go with --term, which names its own variable")
     elif isinstance(model, Study) and arguments.variable is None and len(states := resolve(model).groups[0].states) > 1:
-        raise NetphaseError("input", f"Say with --variable which variable links the copies. {fields.hint('', states)}")
+        names = [f"{name} ({theirs})" if (theirs := authors_name(model, name)) else name for name in states]
+        raise NetphaseError("input", f"Say with --variable which variable links the copies. {fields.hint('', names)}")
     return network(
         links,
         model=model,

@@ -11,7 +11,8 @@ from netphase_core.expression.numbers import read_number
 from netphase_core.formats.build import network
 from netphase_core.formats.load import CouplingFile, open_file
 from netphase_core.study.limits import MAX_ELEMENTS
-from netphase_core.study.resolve import check_forcing
+from netphase_core.study.parameter import meant_name
+from netphase_core.study.resolve import check_forcing, resolve
 from netphase_core.study.settings import forcing_table, read_forcing
 from netphase_core.study.values import with_values
 from netphase_service.cli import inputs, terminal
@@ -124,6 +125,9 @@ def with_forcing(study: Study, arguments: argparse.Namespace) -> Study:
         return study
     for key in given.keys() & {"elements", "variables"}:
         given[key] = [entry for word in given[key] for entry in word]
+    if "variables" in given:
+        states = {name: None for group in resolve(study).groups for name in group.states}
+        given["variables"] = [meant_name(study, word, states) or word for word in given["variables"]]
     if len(given.get("penalty_weight", ())) == 1:
         given["penalty_weight"] = given["penalty_weight"][0]
     forcing = read_forcing(forcing_table(study.forcing) | given)

@@ -5,13 +5,12 @@ from typing import Any, Literal
 import numpy as np
 
 from netphase_core import Reduction, figures
-from netphase_core.errors import NetphaseError
 from netphase_core.figures.sampling import evaluate
 from netphase_core.reduction.kick import kick
 from netphase_service.exports import tables
 from netphase_service.page.edits import locate
 from netphase_service.page.outline import firsts, labelled, main_variables
-from netphase_service.page.plots import Plot, shown
+from netphase_service.page.plots import BLANK, Plot, shown
 from netphase_service.page.request import Json, Request
 from netphase_service.task import Context
 from netphase_service.tasks.rhythm import elements_on_view, main_variable, names, reduced
@@ -47,7 +46,7 @@ def isf(payload: Json, context: Context) -> Json:
     request = Request(payload)
     reduction = context.reduction(request.study)
     if len(reduction.exponents) < 2:
-        raise NetphaseError("unresolved", "This rhythm has no amplitude mode that could be found, and so no ISF.")
+        return shown(request, {"isf-plot": BLANK}, exponents=[], multiplicity=0)
     mode = next(iter(request.view.among("mode", range(1, len(reduction.exponents)))), 1)
     part: Literal["parts", "modulus"] = request.view.choice("part", ("parts", "modulus"), "parts")
     plot = Plot(

@@ -29,3 +29,13 @@ def test_an_ode_file_opens_with_its_table_and_a_named_set(tab):
     assert tab.page.locator("#variable option").all_inner_texts() == ["x", "y"]
     assert tab.pick("parameter", "t").type("shift", "150").period() == pytest.approx(TURN / 4)
     assert tab.state("study.sets") == {"fast": {"w": 2}}
+
+
+def test_the_editor_typesets_each_new_line(tab):
+    tab.press("Equations")
+    drawn = tab.page.locator("#group-preview mjx-container")
+    expect(drawn).to_have_count(2)
+    before = drawn.first.inner_html()
+    tab.type("equations", "u' = -u\nv' = I - v\nwhen v >= 0.1: v = 0; u = 1")
+    expect(drawn).to_have_count(3)
+    assert drawn.first.inner_html() != before

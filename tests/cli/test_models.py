@@ -70,6 +70,11 @@ def test_a_bad_argument_names_its_cause(netphase, step, words, cause):
     assert cause in answer.err
 
 
+def test_the_driven_variable_may_go_by_its_authors_name(netphase, step):
+    forcing = netphase("convert", step, "--variables", "charge", "--harmonics", 3, "--json").json["forcing"]
+    assert (forcing["variables"], forcing["harmonics"]) == (["x"], 3)
+
+
 def test_a_table_is_found_beside_its_file_and_nowhere_else(netphase, tmp_path, monkeypatch):
     (tmp_path / "own").mkdir()
     (tmp_path / "own" / "model.ode").write_text(TABLED)

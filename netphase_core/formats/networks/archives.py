@@ -2,7 +2,6 @@
 
 import io
 import math
-import zipfile
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,9 @@ import numpy as np
 from netphase_core.formats.networks.objects import from_array, from_variables
 from netphase_core.formats.networks.result import CouplingFile, Options, damaged, refusal
 from netphase_core.formats.networks.workbook import read_workbook
+from netphase_core.formats.zips import checked_zip
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_LINKS, check_limit, check_unpacked
 
-_MOST_MEMBERS = 2000
 _PICKLED = "The array holds pickled Python objects, which could run code and are never loaded. Save plain numbers."
 
 
@@ -25,17 +24,11 @@ def read_npy(data: bytes, options: Options) -> CouplingFile:
 
 
 def read_zip(data: bytes, options: Options) -> CouplingFile:
-    check_limit(data.count(b"PK\x01\x02"), _MOST_MEMBERS, "files in the archive")
-    with damaged("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = archive.infolist()
-        check_unpacked(sum(member.file_size for member in members))
-        # zipfile stops at the declared size with these two methods only.
-        if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
-            raise refusal("The archive is compressed in an unusual way. Save it again with NumPy or a spreadsheet.")
+    with damaged("zip"), checked_zip(data) as archive:
         if "xl/workbook.xml" in archive.namelist():
             return read_workbook(data, archive, options)
         arrays = {}
-        for member in members:
+        for member in archive.infolist():
             if member.filename.endswith(".npy"):
                 with archive.open(member) as file:
                     arrays[member.filename.removesuffix(".npy")] = _array(file.read(member.file_size))

@@ -68,7 +68,10 @@ def _parameters(study: npc.Study) -> dict[str, float]:
 def _course(result: npc.Trace, columns: Mapping[str, Floats]) -> str:
     count, shown = len(result.times), list(columns)[:_MOST_COLUMNS]
     picked = np.linspace(0, count - 1, min(count, _MOST_ROWS)).round().astype(int)
-    rows = [[summary.number(result.times[k], 7), *(summary.number(columns[c][k]) for c in shown)] for k in picked]
+    rows = [
+        [summary.number(float(result.times[k]), 7), *(summary.number(float(columns[c][k])) for c in shown)]
+        for k in picked
+    ]
     text = terminal.table([[with_unit(result.study, "time"), *shown], *rows])
     if len(picked) == count and len(shown) == len(columns):
         return text
