@@ -27,6 +27,10 @@ def test_xppaut_agrees_on_the_time():
     assert_agrees(write_ode(study), study, others=0)
 
 
+def test_a_divisor_of_0_divides_as_usual_once_it_is_set():
+    assert rates(with_values(read_ode("par period=0\nx'=3/period"), "period=2")) == [1.5]
+
+
 def test_a_parameter_named_t_is_not_the_time():
     study = read_ode("par t=37\nx'=t")
     assert rates(study) == [37]

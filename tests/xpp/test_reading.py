@@ -48,6 +48,7 @@ MODELS = {
     "par lag=0\nx'=delay(x,lag)+del_shft(x,1,0)\ny'=0\ninit x=1,y=2": ([1, 2], [3, 0]),
     "par a=4\nx'=lgamma(a)+besselj(0,0)": ([0], [math.log(6) + 1]),
     "x[1..2]'=0\ny[1..2]'=0\ninit x1=3\nx[1..2](0)=1\ny[1..2](0)=2*x[j]": ([1, 1, 6, 0], [0, 0, 0, 0]),
+    "par on=0,period=0\nx'=on*sin(t/period)+1e-15/(2*period)": ([0], [1 / 2.23]),
     "q=2\naux q=q\nx'=q\n@ meth=discrete\n@ method=rk4": ([0], [2]),
     "3\nvariables x=1,y=2\np a=3\nfixed q\naux z\nuser f 2 arg1*arg2+a\nodex f(x,y)\no q\no a*2\no 7\nd": (
         [1, 2],

@@ -23,7 +23,7 @@ READINGS = {
         "when 1, initially: y = p",
         "when t >= 2: p = 0",
     ],
-    "global 0 y-2 {z=1}": ["when y - 2 == 0, initially: z = 1"],
+    "global 0 y-2 {z=1}": ["when y >= 2: z = 1", "when y <= 2: z = 1"],
     "global 1 x-1 {out_put=1}": [],
     "global 1 x-1 {o=1;y=2}\naux o=x": ["when x >= 1: y = 2"],
     "u[1..2]'=1\nglobal 1 u[1..2]-1 {u[j]=[j]}": ["when u1 >= 1: u1 = 1", "when u2 >= 1: u2 = 2"],
@@ -119,6 +119,7 @@ CELLS = {
         when 1, initially: b = b + 1
         when high > 1 and not a > 9: a = b + high; b = a + 1; k = k + 1
         when a == 0.7: b = b + 0.1
+        when k >= 3: b = b + 7
         when t > 0: c = c + 0.1
         """,
     "parameters": {"I": [1.5, 1.9, 2.6], "k": 2, "c": 0},
@@ -165,6 +166,7 @@ def test_a_long_formula_in_a_reset_is_cut_to_fit():
         ("when x > 1, priority x: x = 0", "'priority'"),
         ("when x > 1, snapshot: x = 0", "'snapshot'"),
         ("when sin(x) > 0, revocable: x = 0", "'revocable'"),
+        ("when x^2 == 2: x = 0", "'=='"),
         ("when x == 1 and x > 0: x = 0", "'=='"),
     ],
 )

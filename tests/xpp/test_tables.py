@@ -8,6 +8,7 @@ from xpp.oracles import assert_agrees, needs_xppaut, rates
 
 from netphase_core.errors import NetphaseError
 from netphase_core.formats.xpp import read_ode
+from netphase_core.study.values import with_values
 
 VALUES = b"6\n-1\n4\n1\n3\n5\n2\n7\n9\n"
 FILES = {"line.tab": VALUES, "step.tab": b"i" + VALUES, "cubic.tab": b"s" + VALUES, "more.inc": b"par a=2\n#done\n"}
@@ -67,6 +68,11 @@ def test_a_formulas_table_keeps_its_parameters_and_costs_nothing_for_its_length(
     (group,) = read_ode("par a=2\ntable w % 1000001 0 1 a*t\nx'=w(x)").groups
     assert group.parameters == {"a": 2}
     assert len(group.equations) < 500
+
+
+def test_a_parameter_that_a_table_is_read_at_stays_one():
+    study = read_ode("table w line.tab\npar dose=1\nx'=w(dose)", beside=FILES.get)
+    assert rates(with_values(study, "dose=1.5")) == [3.5]
 
 
 def test_a_random_table_is_drawn_once():

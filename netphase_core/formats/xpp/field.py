@@ -1,7 +1,7 @@
 """A model with all its arrays written out, as it is on its way to a study."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 from netphase_core.expression.evaluate import evaluate
 from netphase_core.expression.resets import FLAGS
@@ -50,6 +50,23 @@ class Field:
             *(f"{name}' = {to_text(tree)}" for name, tree in self.rates.items()),
             *map(_reset_line, self.resets),
         ]
+
+
+def mapped(field: Field, named: Callable[[str], str], changed: Callable[[Expression], Expression]) -> Field:
+    """With each defined name and each formula replaced."""
+    return replace(
+        field,
+        helpers={named(name): changed(tree) for name, tree in field.helpers.items()},
+        rates={named(name): changed(tree) for name, tree in field.rates.items()},
+        resets=tuple(
+            replace(
+                reset,
+                condition=changed(reset.condition),
+                assignments=tuple((named(name), changed(tree)) for name, tree in reset.assignments),
+            )
+            for reset in field.resets
+        ),
+    )
 
 
 def _reset_line(reset: Reset) -> str:

@@ -8,6 +8,7 @@ from netphase_core.errors import NetphaseError
 from netphase_core.expression.tokens import nearest
 from netphase_core.expression.tree import Expression, Symbol
 from netphase_core.formats.xpp.angles import with_angles
+from netphase_core.formats.xpp.divisors import with_safe_divisors
 from netphase_core.formats.xpp.equations import number
 from netphase_core.formats.xpp.field import Field
 from netphase_core.formats.xpp.noise import amplitudes
@@ -34,9 +35,8 @@ def read_field(source: Source, outputs: bool = True) -> Field:
     _check(translator, used, assigned)
     helpers, parameters = _sorted(translator, with_outputs(translator, used, roots) if outputs else used)
     initial = {names[key]: value for key, value in translator.starts.items()}
-    field = Field(
-        rates, helpers, parameters, initial, tuple(resets), reset_lines={r.condition: resets[r] for r in resets}
-    )
+    field = with_safe_divisors(Field(rates, helpers, parameters, initial, tuple(resets)))
+    field = replace(field, reset_lines=dict(zip((r.condition for r in field.resets), resets.values(), strict=True)))
     field = replace(field, noise=_noise(translator, field), sets=read_sets(translator, field))
     field = with_ages(field, translator.equations)
     folded = tuple(names[key] for key in dict.fromkeys(source.folded) if names.get(key) in field.rates)

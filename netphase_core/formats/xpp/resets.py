@@ -37,8 +37,9 @@ def read_resets(translator: Translator) -> dict[Reset, int]:
         if not (parts := _GLOBAL.fullmatch(line.text)):
             raise fault(line.number, "A reset reads: global SIGN CONDITION {NAME=FORMULA;NAME=FORMULA}.")
         actions = list(_actions(translator, Line(line.number, parts[4])))
-        if actions and (trigger := _trigger(translator, int(parts[1]), Line(line.number, parts[2] or parts[3]))):
-            together.setdefault(trigger[0], []).append(_Global(line.number, trigger[1], actions))
+        watched = Line(line.number, parts[2] or parts[3])
+        for condition, gates in _triggers(translator, int(parts[1]), watched) if actions else ():
+            together.setdefault(condition, []).append(_Global(line.number, gates, actions))
     order = sorted(together, key=lambda condition: set(translator.moving(condition)) <= {TIME})
     return {_reset(translator, condition, together[condition]): together[condition][0].line for condition in order}
 
@@ -65,32 +66,35 @@ def _actions(translator: Translator, line: Line) -> Iterator[tuple[str, str]]:
             raise fault(line.number, message, None if found else nearest(key, known))
 
 
-def _trigger(translator: Translator, sign: int, line: Line) -> tuple[Expression, list[Expression]] | None:
-    """The condition and its gates, or None if XPPAUT never fires it."""
-    tree, source = translator.read(line.text, _scope(line.number)).tree, translator.source
+def _triggers(translator: Translator, sign: int, line: Line) -> Iterator[tuple[Expression, list[Expression]]]:
+    """The conditions on which XPPAUT fires a line, each with its gates."""
+    tree = translator.read(line.text, _scope(line.number)).tree
     if sign == 0:
-        return _at_zero(translator, tree, line.number)
+        yield from ((condition, []) for condition in _at_zero(translator, tree, line.number))
+        return
     # XPPAUT needs a change of sign, so a factor that only turns the condition to 0 and back fires nothing.
     gates: list[Expression] = []
     level = _ungated(translator, tree, gates)
-    if abs(sign) != 1 or level is None:
+    if abs(sign) == 1 and level:
+        yield _compared(">=" if sign == 1 else "<=", level), gates
+    else:
         cause = "its sign is not 1, -1 or 0" if level else "its condition is never negative"
-        source.note(line.number, f"This 'global' never fires in XPPAUT, as {cause}, so it is left out.")
-        return None
-    difference = isinstance(level, Apply) and level.operation == "-"
-    sides = level.arguments if isinstance(level, Apply) and difference else (level, Number(0.0))
-    return Apply(">=" if sign == 1 else "<=", sides), gates
+        translator.source.note(line.number, f"This 'global' never fires in XPPAUT, as {cause}, so it is left out.")
 
 
-def _at_zero(translator: Translator, tree: Expression, line: int) -> tuple[Expression, list[Expression]] | None:
+def _compared(mark: str, level: Expression) -> Expression:
+    return Apply(mark, level.arguments if isinstance(level, Apply) and level.operation == "-" else (level, Number(0.0)))
+
+
+def _at_zero(translator: Translator, tree: Expression, line: int) -> Iterator[Expression]:
     """Sign 0 passes over a smooth crossing. It fires at a start that is exactly 0, and when a reset jumps across 0."""
+    if starts := _at_start(translator, tree) == 0:
+        yield _AT_START
     if all(name != TIME and translator.declared[name].text in ("0", "0.", "0.0") for name in translator.moving(tree)):
-        return Apply("==", (tree, Number(0.0))), []
-    if _at_start(translator, tree) == 0:
-        return _AT_START, []
-    remark = "XPPAUT fires a 'global' of sign 0 only at the start or when a reset jumps across it, so this is left out."
-    translator.source.note(line, f"{remark} Use sign 1 or -1 for a crossing.")
-    return None
+        yield from (_compared(mark, tree) for mark in (">=", "<="))
+    elif not starts:
+        remark = "XPPAUT fires a 'global' of sign 0 only at the start or when a reset jumps across it"
+        translator.source.note(line, f"{remark}, so this one is left out. Use sign 1 or -1 for a crossing.")
 
 
 def _at_start(translator: Translator, tree: Expression) -> float:
@@ -131,5 +135,4 @@ def _reset(translator: Translator, condition: Expression, lines: list[_Global]) 
                 value = equations.apply("if", test, value, values.get(key) or Term(Symbol(equations.names[key])))
             values[key] = value if value.depth <= _SHORT else equations.named(value, f"{key}_after", numbered=False)
     assignments = tuple((equations.names[key], value.tree) for key, value in values.items())
-    crossing = isinstance(condition, Apply) and condition.operation != "=="
-    return Reset(condition, assignments, initially=not crossing)
+    return Reset(condition, assignments, initially=condition == _AT_START)

@@ -55,7 +55,9 @@ class Tables:
         if table.formula and literal(x) is None:
             self.entry(owner, 0)  # shows whether it is drawn, and that it holds no variable
         listed = bool(table.values) or owner.name in self._drawn
-        if literal(x) is not None or (listed and not translator.moving(x.tree)):
+        # Where the argument counts entries, its parameters become constants rather than the whole table a formula.
+        counts = listed and (scope.counter is not None or (table.low, table.step) == (0, 1))
+        if literal(x) is not None or (counts and not translator.moving(x.tree)):
             place = (translator.value(x.tree, scope.line, "A table's argument", freeze=True) - table.low) / table.step
             if not math.isfinite(place):
                 raise fault(scope.line, f"The argument of {quoted(owner.name)} is not a finite number.")

@@ -7,19 +7,21 @@ from netphase_core.expression.tree import Apply, Expression, Number, Symbol
 from netphase_core.study.system import TIME, GroupEquations
 
 _ORDERS = ("<", "<=", ">", ">=")
-_HAIR = Number(1e-300)  # XPPAUT fires only from below 0, and `t > 0` starts exactly there
+_HAIR = Number(1e-300)  # tells > from >=, as in `t > 0` at the start or `count >= 3`
 
 
 def cannot_hold(what: str) -> NetphaseError:
     return NetphaseError("input", f"XPPAUT cannot hold {what}. Save the study as TOML instead.")
 
 
-def levels(condition: Expression, helpers: Mapping[str, Expression]) -> list[Expression]:
+def levels(condition: Expression, equations: GroupEquations) -> list[Expression]:
     """One level; or two for `==`, which fires on a crossing either way."""
-    condition = _meant(condition, helpers)
+    condition = _meant(condition, dict(equations.helpers))
+    still = (name for name, rate in zip(equations.states, equations.rates, strict=True) if rate == Number(0.0))
+    exact = {Symbol(name) for name in (TIME, *still)}
     if isinstance(condition, Apply) and condition.operation == "==":
-        return [_difference(*condition.arguments), _difference(*condition.arguments[::-1])]
-    return [_level(condition, helpers)]
+        return [_level(Apply(mark, condition.arguments), exact) for mark in (">=", "<=")]
+    return [_level(condition, exact)]
 
 
 def is_straight(condition: Expression, equations: GroupEquations) -> bool:
@@ -27,17 +29,15 @@ def is_straight(condition: Expression, equations: GroupEquations) -> bool:
     degrees = dict.fromkeys((TIME, *equations.states), 1) | dict.fromkeys(equations.inputs, 2)
     for name, tree in equations.helpers:
         degrees[name] = _degree(tree, degrees)
-    pending = [_meant(condition, dict(equations.helpers))]
-    while pending:
-        part = pending.pop()
+
+    def straight(part: Expression) -> bool:
         if isinstance(part, Apply) and part.operation == "and":
-            pending += part.arguments
-        elif (
-            not (isinstance(part, Apply) and part.operation in (*_ORDERS, "=="))
-            or max(_degree(side, degrees) for side in part.arguments) > 1
-        ):
-            return False
-    return True
+            return all(map(straight, part.arguments))
+        if isinstance(part, Apply) and part.operation in (*_ORDERS, "=="):
+            return all(_degree(side, degrees) < 2 for side in part.arguments)
+        return False
+
+    return straight(_meant(condition, dict(equations.helpers)))
 
 
 def _degree(tree: Expression, degrees: Mapping[str, int]) -> int:
@@ -56,19 +56,17 @@ def _meant(tree: Expression, helpers: Mapping[str, Expression]) -> Expression:
     return tree
 
 
-def _difference(high: Expression, low: Expression) -> Expression:
-    return high if low == Number(0.0) else Apply("-", (high, low))
-
-
-def _level(tree: Expression, helpers: Mapping[str, Expression]) -> Expression:
+def _level(tree: Expression, exact: set[Symbol]) -> Expression:
+    """`exact` are the names that may sit exactly on a threshold."""
     operation, arguments = (tree.operation, tree.arguments) if isinstance(tree, Apply) else ("", ())
     if operation in _ORDERS:
-        level = _difference(*(arguments if operation[0] == ">" else arguments[::-1]))
-        return Apply("-", (level, _HAIR)) if "=" not in operation and Symbol(TIME) in arguments else level
+        high, low = arguments if operation[0] == ">" else arguments[::-1]
+        level = high if low == Number(0.0) else Apply("-", (high, low))
+        return Apply("+" if "=" in operation else "-", (level, _HAIR)) if exact & {high, low} else level
     if operation in ("and", "or"):
-        return Apply("min" if operation == "and" else "max", tuple(_level(part, helpers) for part in arguments))
+        return Apply("min" if operation == "and" else "max", tuple(_level(part, exact) for part in arguments))
     if operation == "not":
-        return Apply("neg", (_level(arguments[0], helpers),))
+        return Apply("neg", (_level(arguments[0], exact),))
     if operation == "heav":
         return arguments[0]
     if operation in ("==", "!="):

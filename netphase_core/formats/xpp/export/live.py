@@ -36,6 +36,11 @@ class Live:
             self._known[name] = self._written_out(self.fixed[name])
         return self._written_out(text)
 
+    def value(self, text: str) -> Formula:
+        """For an action, which XPPAUT splits at any `=`, even that of `>=`."""
+        whole = self.formula(text)
+        return whole._replace(text=self._call(whole.text)) if "=" in whole.text else whole
+
     def _written_out(self, text: str) -> Formula:
         used = {name: self._known.get(name) for name in _NAME.findall(text)}
         reads = frozenset(used).union(*(part.reads for part in used.values() if part))

@@ -19,7 +19,7 @@ _MOST_GLOBALS = 350  # XPPAUT 6.11 holds 400
 _MOST_ACTIONS = 20
 _LONGEST = 800  # characters of a line's actions
 _ALWAYS = Number(1.0)
-_SLACK = literal(-1e-9)  # rounding may leave a level just below 0 at its own event
+_SLACK = 1e-8  # a level is not exactly 0 at its own event
 
 
 @dataclass(frozen=True)
@@ -68,20 +68,25 @@ class _Resets:
         straight = is_straight(reset.condition, equations)
         if reset.revocable and not straight:
             raise cannot_hold("a 'revocable' reset, or a 'hold', whose condition is more than a plain threshold")
-        for tree in levels(reset.condition, dict(equations.helpers)):
+        trees = levels(reset.condition, equations)
+        if trees[1:] and not straight:
+            raise cannot_hold("a reset on '==' whose condition is more than a plain threshold")
+        for tree in trees:
             level = self.writer.formula(tree, event.group, event.element)
-            actions = self._actions(self._values(event), self.apply(">", level, _SLACK) if reset.revocable else None)
+            guard = self.apply(">", level, literal(-_SLACK)) if reset.revocable else None
+            if trees[1:]:  # XPPAUT would also fire when another reset jumps across the equality
+                guard = self.apply("<", self.apply("abs", level), literal(_SLACK))
+            actions = self._actions(self._values(event), guard)
             watched = self.live.formula(level.text).text
             if straight:
                 yield from _lines(f"1 {{{watched}}}", actions)
                 continue
             # XPPAUT may land just short of a curved threshold, and would fire again and again unless that is latched.
             fired = self._variable("fired", "keeps a reset from firing twice on one crossing")
-            latched, stays = (
-                self.live.formula(formula.text).text
-                for formula in (self.apply("if", Text(fired), literal(1), level), self.apply(">=", level, Text(fired)))
-            )
-            yield from _lines(f"1 {{{latched}}}", [f"{fired}={watched}", *actions, f"{fired}={stays}"])
+            latched = self.live.formula(self.apply("if", Text(fired), literal(1), level).text).text
+            before = self.live.value(level.text).text
+            stays = self.live.value(self.apply("not", self.apply("<", level, Text(fired))).text).text
+            yield from _lines(f"1 {{{latched}}}", [f"{fired}={before}", *actions, f"{fired}={stays}"])
             yield from _lines(f"-1 {{{watched}}}", [f"{fired}=0"])
 
     def at_start(self, events: list[_Event]) -> Iterator[str]:
@@ -124,7 +129,7 @@ class _Resets:
         """XPPAUT assigns in order, so a variable is set only once nothing that is still to come reads it."""
         if guard:
             values = {name: self.apply("if", guard, value, Text(name)) for name, value in values.items()}
-        left = {name: self.live.formula(value.text) for name, value in values.items()}
+        left = {name: self.live.value(value.text) for name, value in values.items()}
         actions, put_off = [], list[str]()
         while left:
             read = {x for name, formula in left.items() for x in formula.reads if x != name}

@@ -1,11 +1,10 @@
 """A cell's equations with its numbers and numbered names taken out, so that like cells compare equal."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from netphase_core.expression.tree import Apply, Expression, Number, Symbol
 from netphase_core.formats.xpp.equations import needed
-from netphase_core.formats.xpp.field import Field
+from netphase_core.formats.xpp.field import Field, mapped
 from netphase_core.formats.xpp.network.cells import CellEquations
 from netphase_core.formats.xpp.network.layout import Cell, Layout
 from netphase_core.formats.xpp.network.terms import ONE, Link, as_number
@@ -51,22 +50,6 @@ def form_of(cell: Cell, equations: CellEquations, layout: Layout) -> Form:
     angles = tuple(layout.local(name) for name in equations.rates if name in flat.angles)
     own = Field(equations.rates, {name: flat.helpers[name] for name in helpers}, {}, {}, resets, angles)
     return Form(cell, mapped(own, named, blanked), helpers, values, [links[name] for name in inputs], equations.kicks)
-
-
-def mapped(field: Field, named: Callable[[str], str], changed: Callable[[Expression], Expression]) -> Field:
-    return replace(
-        field,
-        helpers={named(name): changed(tree) for name, tree in field.helpers.items()},
-        rates={named(name): changed(tree) for name, tree in field.rates.items()},
-        resets=tuple(
-            replace(
-                reset,
-                condition=changed(reset.condition),
-                assignments=tuple((named(name), changed(tree)) for name, tree in reset.assignments),
-            )
-            for reset in field.resets
-        ),
-    )
 
 
 def filled(tree: Expression, meanings: dict[str, Expression]) -> Expression:

@@ -6,7 +6,8 @@ from itertools import takewhile
 
 from netphase_core.expression.tree import Expression, Symbol
 from netphase_core.formats.xpp.equations import Equations, number
-from netphase_core.formats.xpp.network.forms import Form, filled, mapped
+from netphase_core.formats.xpp.field import mapped
+from netphase_core.formats.xpp.network.forms import Form, filled
 from netphase_core.formats.xpp.network.terms import Terms
 from netphase_core.study.schema import Group, PerElement
 from netphase_core.study.system import TIME
