@@ -11,14 +11,16 @@
     ...Object.fromEntries(axesOf(layout).map((name) => [name, { ...layout[name], ...options }])),
   });
 
-  function marginOf(plot, fontSize) {
+  function marginOf(plot, fontSize, top) {
     const sides = Object.entries(widened.get(plot) ?? USUAL);
-    return { t: 8, ...Object.fromEntries(sides.map(([side, room]) => [side, Math.round(room * fontSize)])) };
+    return { t: top, ...Object.fromEntries(sides.map(([side, room]) => [side, Math.round(room * fontSize)])) };
   }
+
+  const topOf = ({ margin }) => (margin?.t > 12 ? margin.t : 8); // a figure asks for more when it has a caption there
 
   np.withMargins = (plot, layout) => ({
     ...withAxes(layout, { automargin: false, ticklabeloverflow: "allow" }),
-    margin: marginOf(plot, layout.font.size),
+    margin: marginOf(plot, layout.font.size, topOf(layout)),
   });
 
   /* A saved picture has another size, and so other labels. */
@@ -43,7 +45,7 @@
     const room = { ...(widened.get(plot) ?? USUAL) };
     for (const side of short) room[side] = Math.min(margin[side] + missing[side] + 4, most[side]) / font.size;
     widened.set(plot, room);
-    Plotly.relayout(plot, { margin: marginOf(plot, font.size) });
+    Plotly.relayout(plot, { margin: marginOf(plot, font.size, margin.t) });
   }
 
   // Just before the frame, when the browser has to lay the page out anyway.
