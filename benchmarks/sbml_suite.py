@@ -12,8 +12,8 @@ from pathlib import Path
 
 import libsbml
 import numpy as np
-from netphase_core.analyses.trace import trace
 
+from netphase_core.analyses.trace import trace
 from netphase_core.errors import NetphaseError
 from netphase_core.formats.load import read_bytes
 from netphase_core.formats.sbml.draft import Draft

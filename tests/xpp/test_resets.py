@@ -157,6 +157,7 @@ def test_exported_resets_read_back():
 def test_a_long_formula_in_a_reset_is_cut_to_fit():
     total = "+".join(f"{k}*x" for k in range(1, 100))
     rows = run_xppaut(write_ode(from_document({"group": [{"equations": f"x' = 1\ny' = 0\nwhen x >= 2: y = {total}"}]})))
+    assert rows[-1, 0] == pytest.approx(200, abs=0.01)
     assert rows[-1, 2] == pytest.approx(99 * 100)
 
 

@@ -90,7 +90,11 @@ def test_only_a_files_bare_name_is_asked_for():
 
 
 @pytest.mark.parametrize(
-    "data", [b"\xef\xbb\xbf3\r\n0\r\n2\r\n\r\n1\r\n2.0 # two\r\n4e0", "3\n0\n2\n1\n2\n4\n5\n".encode("utf-16")]
+    "data",
+    [
+        b"\xef\xbb\xbf3\r\n0\r\n2\r\n\r\n1\r\n2.0 # two\r\n4e0",
+        '# by a program\n"3"\n0\n2\n1\n2\n4\n5\n'.encode("utf-16"),
+    ],
 )
 def test_a_table_as_windows_saves_it(data):
     assert rates(read_ode("table w w.tab\nx'=w(x)", beside=lambda _: data), [1.5]) == [3]

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from itertools import dropwhile
 from typing import Literal
 
 from netphase_core.formats.decoding import decode
@@ -50,8 +51,9 @@ def read_table(declaration: Declaration, source: Source) -> Table:
 
 def _from_file(text: str, file: str, line: int) -> Table:
     """One number on each line: the count, the two ends, then the values. A letter before the count picks the curve."""
-    rows = [(k, row.strip()) for k, row in enumerate(text.splitlines(), 1) if row.strip()]
-    letter = rows[0][1][0] if rows and rows[0][1][0] in "is" else ""
+    lines = ((k, row.strip().strip('"')) for k, row in enumerate(text.splitlines(), 1) if row.strip())
+    rows = list(dropwhile(lambda each: each[1].startswith("#"), lines))
+    letter = rows[0][1][0] if rows and rows[0][1].startswith(("i", "s")) else ""
     numbers: list[float] = []
     for k, row in rows:
         found = NUMBER.match(row if numbers else row.removeprefix(letter).strip())

@@ -23,10 +23,10 @@ from netphase_core.study.schema import Study
 MOST_QUANTITIES = 1900  # variables and fixed quantities
 _MOST_LEGEND = 500
 _WIDTH = 100
-_RUN = "@ total=200, bound=1e12, maxstor=10000"
+_RUN = "@ total=200, bound=1e12, maxstor=70000"
 _SMOOTH = "@ meth=cvode, tol=1e-9, atol=1e-9, dt=0.05"
 # XPPAUT looks for events only between its steps, and misses one that falls exactly on a step: hence a short, odd one.
-_WITH_RESETS = "@ meth=cvode, tol=1e-9, atol=1e-9, dt=0.00314159, nout=16"
+_WITH_RESETS = "@ meth=cvode, tol=1e-9, atol=1e-9, dt=0.00314159"
 _WITH_NOISE = "@ meth=euler, dt=0.00314159, nout=16"
 
 
