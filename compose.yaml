@@ -5,8 +5,16 @@ services:
     image: netphase
     ports:
       - "${LISTEN:-8050}:8050"
-    # Each takes its value from the shell or from .env, if it has one there. See docs/administration.md.
+    # The whole of .env is passed on, so that the server sees a misspelt name. See docs/administration.md.
+    env_file:
+      - path: .env
+        required: false
     environment:
+      # The port and the volume depend on these three.
+      - NETPHASE_HOST=0.0.0.0
+      - NETPHASE_PORT=8050
+      - NETPHASE_CACHE_DIR=/var/cache/netphase
+      # These may come from the shell too.
       - NETPHASE_PASSWORD
       - NETPHASE_PREFIX
       - NETPHASE_WEB_WORKERS

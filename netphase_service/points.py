@@ -7,13 +7,14 @@ from typing import Any
 from netphase_service.pool.context import JobContext, Memory
 from netphase_service.pool.dispatcher import Dispatcher
 from netphase_service.settings import read_settings
+from netphase_service.signals import orderly_exit
 from netphase_service.task import MapPoints, PointFunction
 
 
 @contextmanager
 def parallel_points() -> Iterator[MapPoints]:
     """A `map_points` that runs on local processes, or on the cluster of NETPHASE_SCHEDULER, until the block ends."""
-    with closing(Dispatcher(read_settings(), serving=False)) as pool:
+    with orderly_exit(), closing(Dispatcher(read_settings(), serving=False)) as pool:
 
         def map_points(function: PointFunction, reduction: Any, items: Iterable[Any]) -> Iterator[tuple[int, Any]]:
             with pool.guest(lambda message: context.deliver(message)) as send:

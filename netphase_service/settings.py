@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import platformdirs
-
 from netphase_core.errors import NetphaseError
+from netphase_core.folders import cache_folder
+from netphase_service.addresses import read_host
 
 MB = 2**20
 
@@ -43,7 +43,7 @@ class Settings:
     job_mb: int = 6144
     abandon_seconds: int = 70  # browsers let a hidden tab's timers fire once a minute
     request_mb: int = 64
-    cache_dir: Path = field(default_factory=lambda: platformdirs.user_cache_path("netphase"))
+    cache_dir: Path = field(default_factory=cache_folder)
     cache_mb: int = 2048
     scheduler: str = ""
 
@@ -74,13 +74,15 @@ def _prefix(text: str) -> str:
 
 
 def _folder(text: str) -> Path:
-    if os.path.isfile(text):
+    if os.path.isfile(folder := cache_folder(text)):
         raise ValueError("a folder, but that is a file")
-    return Path(text).absolute()
+    if os.path.expanduser(text).startswith("~"):
+        raise ValueError("a folder, but there is no such user's home")
+    return folder
 
 
 READERS: Mapping[str, Callable[[str], Any]] = {
-    "HOST": _matching(r"[\w.-]+|[0-9a-fA-F]*:[0-9a-fA-F]*:[0-9a-fA-F:.]*", "an address with no port, such as 0.0.0.0"),
+    "HOST": read_host,
     "PORT": _whole(1, 65535),
     "PREFIX": _prefix,
     "PASSWORD": str,
@@ -97,21 +99,42 @@ READERS: Mapping[str, Callable[[str], Any]] = {
 }
 
 
+def _is_injected(variable: str, text: str) -> bool:
+    """Kubernetes and Docker's links describe each neighbour, which may be called netphase or netphase-scheduler."""
+    return bool(
+        re.search(r"_SERVICE_(HOST$|PORT(_|$))|_PORT_[0-9]+_(TCP|UDP|SCTP)(_|$)|_ENV_", variable)
+        or (variable.endswith("_PORT") and re.fullmatch(r"(tcp|udp|sctp)://\S+:[0-9]+", text))
+        or (variable.endswith("_NAME") and text.startswith("/"))
+    )
+
+
+def _meant(variable: str) -> str | None:
+    """The setting that another name is a slip for. A name that is far from all may be another program's."""
+    letters = re.sub(r"[\W_]", "", variable.upper())
+    for length in (8, 7, 9):
+        if difflib.SequenceMatcher(None, letters[:length], "NETPHASE").ratio() > 0.87:
+            name = re.sub(r"^PASS.*|PASSW.*|^PWD?$", "PASSWORD", letters[length:])
+            if close := difflib.get_close_matches(name, READERS, n=1, cutoff=0.7):
+                return close[0]
+            if "PASSWORD" in name:  # the one whose loss would go unseen
+                return "PASSWORD"
+    return None
+
+
 def read_settings(environment: Mapping[str, str] = os.environ) -> Settings:
     """The settings in force. An empty variable counts as unset."""
     values = {}
     for variable, text in environment.items():
         name = variable.removeprefix("NETPHASE_")
-        if name == variable or not text:
+        if not text or _is_injected(variable, text):
             continue
-        if name in READERS:
+        if name != variable and name in READERS:
             try:
                 values[name.lower()] = READERS[name](text)
             except ValueError as expected:
                 raise NetphaseError("input", f"{variable} is {text!r}; it must be {expected}.") from None
-        # Orchestrators add variables of their own under a service's name, so only a near miss is an error.
-        elif meant := difflib.get_close_matches(name.upper(), READERS, n=1, cutoff=0.7):
-            raise NetphaseError("input", f"{variable} is not a setting. Did you mean NETPHASE_{meant[0]}?")
+        elif meant := _meant(variable):
+            raise NetphaseError("input", f"{variable} is not a setting. Did you mean NETPHASE_{meant}?")
     if "scheduler" in values and importlib.util.find_spec("distributed") is None:
         raise NetphaseError("input", 'NETPHASE_SCHEDULER needs Dask: run pip install "netphase[cluster]".')
     return Settings(**values)

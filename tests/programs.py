@@ -8,13 +8,16 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 import pytest
 
 REQUIRED = "REQUIRE_PROGRAMS"  # with this set in the environment, a missing program is a failure
 DOWNLOAD_SECONDS = 180
+FROM_CONDA = Path(__file__).parents[1] / ".programs"  # where .ci/run puts what Debian has no recent build of
 
 # Whom the Docker image runs as, where root runs the tests.
 USER = 10001 if os.getuid() == 0 else os.getuid()
@@ -64,8 +67,18 @@ def _base_python():
     return next((path for path in pythons if works(path, "-c", check, cwd="/", **AS_USER)), None)
 
 
-# Each one's Debian package, and how to find it where a look along the PATH will not do.
+def _compose():
+    """The command's words. Only a newer one than Debian 12's knows of an `env_file` that may be missing."""
+    trial = "services: {trial: {image: trial, env_file: [{path: absent, required: false}]}}"
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "compose.yaml").write_text(trial)
+        commands = ([str(FROM_CONDA / "bin/docker-compose")], ["docker", "compose"], ["docker-compose"])
+        return next((words for words in commands if works(*words, "--project-name=trial", "config", cwd=folder)), None)
+
+
+# Each one's package, and how to find it where a look along the PATH will not do.
 PROGRAMS = {
+    "Docker Compose": ("docker-compose", _compose),
     "chromium": ("chromium", _chromium),
     "git": ("git", None),
     "mount": ("mount", None),
@@ -86,7 +99,10 @@ def need(*names):
     """The first program's path. Without any one of them the test is skipped, or fails if programs are required."""
     if missing := [name for name in names if find(name) is None]:
         packages = " ".join(PROGRAMS[name][0] for name in missing)
-        reason = f"no working {' or '.join(missing)} (on Debian: apt-get install {packages})"
+        advice = f"on Debian: apt-get install {packages}"
+        if "Docker Compose" in missing:
+            advice = f"2.24 or later: micromamba create -p ./{FROM_CONDA.name} -c conda-forge {packages}"
+        reason = f"no working {' or '.join(missing)} ({advice})"
         if os.environ.get(REQUIRED):
             pytest.fail(reason, pytrace=False)
         pytest.skip(reason)

@@ -3,11 +3,11 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from netphase_core.folders import user_path
 from netphase_core.formats.cells import with_cells
 from netphase_core.formats.disk import named, read_path
 from netphase_core.formats.networks import read_coupling
@@ -71,7 +71,7 @@ def _links(coupling: Any, options: Mapping[str, Any]) -> CouplingFile:
     if isinstance(coupling, CouplingFile):
         return coupling
     if isinstance(coupling, str | os.PathLike):
-        path = Path(os.path.expanduser(coupling))
+        path = user_path(coupling)
         data = read_path(path)
         with named(path.name):
             return read_coupling(data, path.name, checked_options(options))

@@ -6,11 +6,12 @@ import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
-from pathlib import Path, PureWindowsPath
+from pathlib import PureWindowsPath
 from typing import Unpack
 
 from netphase_core.errors import NetphaseError
 from netphase_core.expression.tokens import nearest
+from netphase_core.folders import user_path
 from netphase_core.formats.build import network
 from netphase_core.formats.cells import with_cells
 from netphase_core.formats.decoding import decode
@@ -60,7 +61,7 @@ def open_file(
             "input", f"Expected a preset's name or a path, not {kind}. For a matrix or graph use network()."
         )
     name = os.fspath(name_or_path)
-    path = preset_path(name) if name_or_path in PRESETS else Path(os.path.expanduser(name))
+    path = preset_path(name) if name_or_path in PRESETS else user_path(name)
     if not os.path.exists(path):
         meant = None if path.suffix else nearest(name, PRESETS)
         advice = f"Did you mean '{meant}'?" if meant else f"The presets are {', '.join(PRESETS)}."
@@ -120,7 +121,7 @@ def save(study: Study, path: str | os.PathLike[str]) -> None:
     """Writes a study as `.toml`, `.json` or XPPAUT's `.ode`, by the path's ending."""
     from netphase_core.formats.xpp import write_ode
 
-    file = Path(path)
+    file = user_path(path)
     writer = {".toml": to_toml, ".json": to_json, ".ode": write_ode}.get(file.suffix.lower())
     if writer is None:
         raise NetphaseError("input", f"Cannot tell a format from {file.name!r}: end it in .toml, .json or .ode.")

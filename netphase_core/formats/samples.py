@@ -4,11 +4,11 @@ import io
 import os
 import re
 import zipfile
-from pathlib import Path
 
 import numpy as np
 
 from netphase_core.arrays import Floats
+from netphase_core.folders import user_path
 from netphase_core.formats.decoding import decode
 from netphase_core.formats.disk import named, read_path
 from netphase_core.formats.networks import binary_reader, text, workbook
@@ -25,7 +25,7 @@ _TIME = re.compile(r"(t|times?|psi|ψ|phase|theta|θ|seconds?|m?s)(?![a-z\d])(?!
 
 def load_input(path: str | os.PathLike[str]) -> CustomInput:
     """One period of an input, from CSV, TSV, plain text or xlsx: a row for each sample, with any time first."""
-    file = Path(path).expanduser()
+    file = user_path(path)
     return read_input(read_path(file), file.name)[0]
 
 

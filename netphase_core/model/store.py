@@ -13,14 +13,14 @@ from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 
-import platformdirs
+from netphase_core.folders import cache_folder
 
 _LOCK = threading.RLock()
 
 
 def compiled_folder() -> Path:
     """`models/` in it has a folder for each model, touched on use; `kernels/` has one for each version."""
-    return Path(os.environ.get("NETPHASE_CACHE_DIR") or platformdirs.user_cache_dir("netphase")) / "compiled"
+    return cache_folder(os.environ.get("NETPHASE_CACHE_DIR", "")) / "compiled"
 
 
 def digest(text: str) -> str:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 import netphase_core as npc
 from netphase_core import Forcing, NetphaseError
+from netphase_core.folders import user_path
 from netphase_core.formats.disk import read_path
 from netphase_core.formats.samples import read_input
 from netphase_core.study.custom import SHAPES, custom_table
@@ -54,7 +54,7 @@ def custom(forcing: Forcing, arguments: argparse.Namespace) -> dict[str, Any]:
         return {"custom": (custom_table(forcing.custom) or {}) | given} if given else {}
     if source in _SHAPES:
         return {"custom": {"shape": source, **given}}
-    if not (path := Path(source).expanduser()).exists():
+    if not (path := user_path(source)).exists():
         raise NetphaseError("input", f"--custom: {source!r} is neither a file nor one of {', '.join(_SHAPES)}.")
     found, notes = read_input(read_path(path), path.name)
     if notes:

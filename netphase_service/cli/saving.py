@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from netphase_core import NetphaseError, Study
+from netphase_core.folders import user_path
 from netphase_service.cli import terminal
 from netphase_service.exports import files
 from netphase_service.exports.tables import Table
@@ -21,7 +22,7 @@ def destination(*kinds: str) -> Callable[[str], Path]:
     """An argument type that finds a bad file name before the work, not after it."""
 
     def read(text: str) -> Path:
-        path = Path(text)
+        path = user_path(text)
         if path.suffix.lower()[1:] not in kinds:
             raise argparse.ArgumentTypeError(f"{text!r} must end in one of .{', .'.join(kinds)}")
         if not os.path.isdir(path.parent):
@@ -40,8 +41,9 @@ def add_out(parser: argparse.ArgumentParser) -> None:
 
 
 def spare_input(source: str, *paths: Path | None) -> None:
+    read = user_path(source)
     for path in paths:
-        if path and os.path.exists(path) and os.path.exists(source) and path.samefile(source):
+        if path and os.path.exists(path) and os.path.exists(read) and path.samefile(read):
             raise NetphaseError("input", f"{path} is the file being read. Choose another name for the output.")
 
 

@@ -10,11 +10,12 @@ import threading
 import time
 import uuid
 from collections import Counter
-from contextlib import suppress
+from contextlib import ExitStack, closing, suppress
 from typing import Any
 
-from distributed import Client, Queue, get_client, secede
+from distributed import Client, get_client, secede
 
+from netphase_service.pool.line import Line
 from netphase_service.pool.process import Listener, LocalProcess
 from netphase_service.pool.wire import Message
 from netphase_service.work import version
@@ -26,44 +27,27 @@ _SILENCE_SECONDS = 30.0  # after which each end takes the other for dead
 _CONNECT_SECONDS = 3
 
 
-def _put(channel: Any, message: Message) -> None:
-    channel.put({"kind": message.kind, "head": message.head, "body": message.body})
-
-
-def _get(channel: Any) -> Message | None:
-    try:
-        found = channel.get(timeout=_PULSE_SECONDS)
-    except TimeoutError:
-        return None
-    return Message(found["kind"], found["head"], bytes(found["body"]))
-
-
 def host(name: str) -> None:
     """The Dask task."""
     secede()  # type: ignore[no-untyped-call]  # the dispatcher counts busy cores, and an idle process uses none
-    client = get_client()
-    down, up = Queue(f"{name}-down", client), Queue(f"{name}-up", client)  # type: ignore[no-untyped-call]
-
-    def relay(message: Message) -> None:
-        with suppress(Exception):  # the dispatcher will notice the silence
-            _put(up, message)
-
-    process = LocalProcess(relay)
-    try:
-        heard = pulsed = time.monotonic()
-        while (now := time.monotonic()) - heard < _SILENCE_SECONDS:
-            if now - pulsed > _PULSE_SECONDS:
-                pulsed = now
-                relay(Message("pulse", {"memory": process.memory()}))
-            if message := _get(down):
-                heard = time.monotonic()
-                if message.kind == "kill":
-                    break
-                if message.kind != "pulse":
-                    process.send(message)
-    finally:
-        process.kill()
-        process.wait()
+    with closing(Line(get_client(), f"{name}-down", f"{name}-up")) as line:
+        process = LocalProcess(line.send)
+        try:
+            heard = pulsed = time.monotonic()
+            while (now := time.monotonic()) - heard < _SILENCE_SECONDS:
+                if now - pulsed > _PULSE_SECONDS:
+                    pulsed = now
+                    line.send(Message("pulse", {"memory": process.memory()}))
+                if message := line.receive(_PULSE_SECONDS):
+                    heard = time.monotonic()
+                    if message.kind == "kill":
+                        break
+                    if message.kind != "pulse":
+                        process.send(message)
+        finally:
+            process.kill()
+            process.wait()
+            line.send(Message("gone"))
 
 
 class RemoteProcess:
@@ -85,44 +69,48 @@ class RemoteProcess:
 
     def _run(self, cluster: "Cluster", client: Any, listener: Listener) -> None:
         name = f"netphase-{uuid.uuid4().hex}"
-        with suppress(Exception):  # however the cluster fails, the process is gone and its job is tried again
-            down, up = Queue(f"{name}-down", client), Queue(f"{name}-up", client)  # type: ignore[no-untyped-call]
-            future = client.submit(host, name, key=name, workers=[self.worker], pure=False)
-            threading.Thread(target=self._speak, args=(down,), daemon=True).start()
-            heard = time.monotonic()
-            while self.worker in cluster.workers and time.monotonic() - heard < _SILENCE_SECONDS:
-                if (message := _get(up)) is None:
-                    if future.status == "error":
-                        cluster.shun(self.worker, "cannot run netphase")
-                    if future.done():
-                        break
-                    continue
-                heard = time.monotonic()
-                if message.kind == "ready" and message.head["version"] != version():
-                    cluster.shun(self.worker, "has another version of netphase or of its libraries")
-                    break
-                if message.kind == "gone":
-                    break
-                if message.kind == "pulse":
-                    self._memory = message.head["memory"]
-                else:
-                    listener(message)
-            self.kill()
-            future.cancel()
-            down.close()  # type: ignore[no-untyped-call]
-            up.close()  # type: ignore[no-untyped-call]
-        self.kill()
-        listener(Message("gone"))
+        # However the cluster fails, the process is gone and its job is tried again, with no wait for the tidying.
+        with suppress(Exception), ExitStack() as tidying:
+            try:
+                line = tidying.enter_context(closing(Line(client, f"{name}-up", f"{name}-down")))
+                speaker = threading.Thread(target=self._speak, args=(line,), daemon=True)
+                speaker.start()
+                tidying.callback(speaker.join, _SILENCE_SECONDS)
+                future = client.submit(host, name, key=name, workers=[self.worker], pure=False)
+                tidying.callback(future.cancel)
+                self._hear(cluster, line, future, listener)
+            finally:
+                self.kill()
+                listener(Message("gone"))
 
-    def _speak(self, down: Any) -> None:
+    def _hear(self, cluster: "Cluster", line: Line, future: Any, listener: Listener) -> None:
+        heard = time.monotonic()
+        while self.worker in cluster.workers and time.monotonic() - heard < _SILENCE_SECONDS:
+            if (message := line.receive(_PULSE_SECONDS)) is None:
+                if future.status == "error":
+                    cluster.shun(self.worker, "cannot run netphase")
+                if future.done():
+                    return
+                continue
+            heard = time.monotonic()
+            if message.kind == "ready" and message.head["version"] != version():
+                cluster.shun(self.worker, "has another version of netphase or of its libraries")
+                return
+            if message.kind == "gone":
+                return
+            if message.kind == "pulse":
+                self._memory = message.head["memory"]
+            else:
+                listener(message)
+
+    def _speak(self, line: Line) -> None:
         message = Message("pulse")
-        with suppress(Exception):
-            while message.kind != "kill":
-                try:
-                    message = self._outbox.get(timeout=_SILENCE_SECONDS / 10)
-                except queue.Empty:
-                    message = Message("pulse")
-                _put(down, message)
+        while message.kind != "kill":
+            try:
+                message = self._outbox.get(timeout=_SILENCE_SECONDS / 10)
+            except queue.Empty:
+                message = Message("pulse")
+            line.send(message)
 
 
 class Cluster:

@@ -5,7 +5,8 @@ import sys
 from typing import Any
 
 from netphase_core.errors import NetphaseError
-from netphase_service.server.launcher import THREADS, authority
+from netphase_service.addresses import authority
+from netphase_service.server.launcher import THREADS
 from netphase_service.settings import read_settings
 
 try:

@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from netphase_core.errors import NetphaseError
+from netphase_service.addresses import authority, reachable, read_host
 from netphase_service.settings import MB, Settings, read_settings
+from netphase_service.signals import orderly_exit
 
 THREADS = 64
 
@@ -23,17 +25,15 @@ def dashboard_folder() -> Path:
     return package / "dashboard" if (package / "dashboard" / "app.py").exists() else package.parent
 
 
-def authority(host: str, port: int) -> str:
-    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
-
-
 def serve(host: str | None = None, port: int | None = None, open_browser: bool = True) -> None:
     """Serve until interrupted."""
     settings = read_settings()
-    host = host or settings.host
+    try:
+        host = read_host(host) if host else settings.host
+    except ValueError as expected:
+        raise NetphaseError("input", f"Cannot listen on {host!r}: --host must be {expected}.") from None
     listener = _listen(host, settings.port if port is None else port)
-    reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    url = f"http://{authority(reachable, listener.getsockname()[1])}{settings.prefix}"
+    url = f"http://{authority(reachable(host), listener.getsockname()[1])}{settings.prefix}"
     print(f"netphase is at {url} (Ctrl-C stops it)", flush=True)
     sys.path.insert(0, str(dashboard_folder()))
     application = importlib.import_module("app").server
@@ -49,10 +49,14 @@ def serve(host: str | None = None, port: int | None = None, open_browser: bool =
 
 def run_gunicorn(application: Any, listener: socket.socket, settings: Settings, announce: Any) -> None:
     from gunicorn.app.base import BaseApplication
+    from gunicorn.arbiter import Arbiter
 
     from netphase_service.server import gunicorn_config
 
+    under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+
     def post_worker_init(worker: Any) -> None:
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)  # the master decides
         gunicorn_config.post_worker_init(worker)
         if worker.age == 1:  # not in the master, which must fork with no other thread running
             announce()
@@ -68,7 +72,13 @@ def run_gunicorn(application: Any, listener: socket.socket, settings: Settings, 
         def load(self) -> Any:
             return application
 
-    Server().run()
+    class Master(Arbiter):  # type: ignore[misc]
+        def handle_hup(self) -> None:
+            """To gunicorn this means "reload", but it is what a terminal sends when it is closed."""
+            if not under_nohup:
+                self.handle_int()
+
+    Master(Server()).run()
 
 
 def run_waitress(application: Any, listener: socket.socket, settings: Settings, announce: Any) -> None:
@@ -76,20 +86,22 @@ def run_waitress(application: Any, listener: socket.socket, settings: Settings, 
 
     from netphase_service import jobs
 
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-    jobs.pool()
-    announce()
     limits = {"connection_limit": 400, "max_request_body_size": settings.request_mb * MB + 1}
-    waitress.serve(application, sockets=[listener], threads=THREADS, _quiet=True, **limits)
+    with orderly_exit(0):
+        jobs.pool()
+        announce()
+        waitress.serve(application, sockets=[listener], threads=THREADS, _quiet=True, **limits)
 
 
 def _listen(host: str, port: int) -> socket.socket:
     try:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        return socket.create_server((host, port), family=family, backlog=1024)
+        # A name with addresses of both kinds, such as localhost, gets that of IPv4.
+        family, *_, address = min(socket.getaddrinfo(host, None, type=socket.SOCK_STREAM), key=lambda found: found[0])
+        both = host == "::" and socket.has_dualstack_ipv6()
+        return socket.create_server((address[0], port, *address[2:]), family=family, backlog=1024, dualstack_ipv6=both)
     except OverflowError:
         raise NetphaseError("input", f"There is no port {port}: choose one from 1 to 65535.") from None
-    except (OSError, TypeError) as error:
+    except (OSError, UnicodeError) as error:
         if getattr(error, "errno", None) == errno.EADDRINUSE:
             message = (
                 f"Port {port} is in use, perhaps by another netphase. Stop that, or try --port {port % 65535 + 1}."

@@ -1,5 +1,6 @@
 """A real Dask scheduler on the loopback address, with two workers."""
 
+import logging
 import os
 import socket
 
@@ -18,6 +19,20 @@ def cluster(tmp_path):
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": str(tmp_path)}
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
         yield cluster
+
+
+def test_a_resting_pool_logs_nothing_on_the_scheduler(cluster, open_desk, caplog, monkeypatch):
+    monkeypatch.setattr(logging.getLogger("distributed"), "handlers", [caplog.handler])
+    monkeypatch.setattr("netphase_service.pool.cluster._PULSE_SECONDS", 0.05)
+    desk = open_desk(scheduler=cluster.scheduler_address)
+    assert desk.finish(Task(trial_tasks.surroundings), None).result["parent"] != os.getpid()
+    scheduler, pulses = cluster.scheduler, []
+    put = scheduler.handlers["queue_put"]
+    scheduler.handlers["queue_put"] = lambda **message: pulses.append(message) or put(**message)
+    until(lambda: len(pulses) > 3)
+    desk.pool.close()
+    until(lambda: not scheduler.extensions["queues"].queues)
+    assert [record.getMessage() for record in caplog.records if record.levelno >= logging.WARNING] == []
 
 
 def test_jobs_on_a_cluster_report_cancel_map_and_survive_a_killed_worker(cluster, open_desk, order):
@@ -44,6 +59,7 @@ def test_jobs_on_a_cluster_report_cancel_map_and_survive_a_killed_worker(cluster
 
     desk.pool.close()
     until(lambda: all(map(is_gone, order.runs("b") + order.runs("c"))))
+    until(lambda: not cluster.scheduler.extensions["queues"].queues)  # the killed worker's too
 
 
 def test_workers_of_another_version_are_left_out(cluster, open_desk, caplog, monkeypatch):

@@ -5,6 +5,7 @@ import pytest
 from service.support import ROOT
 
 from netphase_core.errors import NetphaseError
+from netphase_core.model.store import compiled_folder
 from netphase_service.settings import READERS, Settings, read_settings
 
 
@@ -25,6 +26,8 @@ def test_a_prefix_may_be_written_with_or_without_its_slashes(prefix):
         ("PROCESSES", "0", "from 1 to"),
         ("CACHE_MB", "2G", "whole number"),
         ("HOST", "localhost:80", "no port"),
+        ("HOST", "[::]:80", "no port"),
+        ("CACHE_DIR", "~nobody-at-all/x", "no such user"),
         ("PREFIX", "https://lab.example/netphase", "a path"),
         ("PREFIX", "/a/../b", "a path"),
         ("CACHE_DIR", __file__, "a file"),
@@ -38,9 +41,48 @@ def test_a_bad_setting_is_named_with_what_it_should_be(name, text, advice):
     assert "secret" not in caught.value.message
 
 
-def test_every_setting_is_read_documented_and_passed_on_by_compose():
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("NETPHASE_PASS", "NETPHASE_PWD", "NETPHASE_ADMIN_PASSWD", "NETPHASEPASSWORD", "NETPHASE-PASSWORD"),
+        *("netphase_password", "NETPHSE_PASSWORD", "NETPAHSE_PASSWORD", "NET_PHASE_PASSWORD", "NETPHASES_PASSWORD"),
+    ],
+)
+def test_no_slip_leaves_the_server_without_its_password(name):
+    with pytest.raises(NetphaseError, match=f"{name} is not a setting. Did you mean NETPHASE_PASSWORD"):
+        read_settings({name: "secret"})
+
+
+@pytest.mark.parametrize("service", ["", "_WEB", "_CACHE", "_SCHEDULER", "_QUEUE", "_WEB_WORKERS"])
+@pytest.mark.parametrize("url", ["tcp://10.0.0.11:80", "udp://[fd00::1]:53"])
+def test_what_kubernetes_and_docker_links_add_is_no_setting(service, url):
+    added = {"PORT": url, "PORT_80_TCP": url, "PORT_80_TCP_PORT": "80", "PORT_53_UDP_PROTO": "udp"}
+    added |= {"SERVICE_HOST": "10.0.0.11", "SERVICE_PORT": "80", "SERVICE_PORT_HTTP": "80"}
+    added |= {"NAME": "/proxy/netphase", "ENV_NETPHASE_PASSWORD": "another's"}
+    assert read_settings({f"NETPHASE{service}_{name}": text for name, text in added.items()}) == Settings()
+
+
+def test_other_programs_variables_are_left_alone():
+    names = ("NETPHASE_VERSION", "NETPHASE_IMAGE", "NETBOX_PASSWORD", "PASSWORD", "HOST", "PORT", "PHASE_PORT")
+    assert read_settings(dict.fromkeys(names, "1")) == Settings()
+
+
+@pytest.mark.parametrize(
+    ("text", "host"),
+    [("[::]", "::"), ("::0", "::"), ("0:0:0:0:0:0:0:0", "::"), (" [::1]", "::1"), ("::ffff:127.0.0.1", "127.0.0.1")],
+)
+def test_an_address_may_be_spelt_in_any_way(text, host):
+    assert read_settings({"NETPHASE_HOST": text}).host == host
+
+
+@pytest.mark.parametrize("text", ["~/x", "$HOME/x", "${HOME}/x"])
+def test_results_and_compiled_code_find_the_home_folder(text, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("NETPHASE_CACHE_DIR", text)
+    assert read_settings().cache_dir == compiled_folder().parent == tmp_path / "x"
+
+
+def test_every_setting_is_read_and_documented():
     names = {field.name.upper() for field in dataclasses.fields(Settings)}
     table = re.findall(r"^\| `NETPHASE_(\w+)`", (ROOT / "docs/administration.md").read_text(), re.MULTILINE)
     assert names == set(READERS) == set(table)
-    passed_on = re.findall(r"^ +- NETPHASE_(\w+)$", (ROOT / "compose.yaml").read_text(), re.MULTILINE)
-    assert set(passed_on) == names - {"HOST", "PORT", "CACHE_DIR"}

@@ -1,15 +1,15 @@
 """Computes the content of the paper's eight figures and its ten experiments, as one HTML page that works offline."""
 
 import argparse
-from pathlib import Path
 
 from netphase_core import NetphaseError
+from netphase_core.folders import user_path
 from netphase_service.cli import saving, terminal
 from netphase_service.exports import paper
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for index.html")
+    parser.add_argument("--out", type=user_path, required=True, metavar="DIR", help="the folder for index.html")
 
 
 def run(arguments: argparse.Namespace) -> terminal.Output:
