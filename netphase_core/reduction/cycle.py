@@ -16,6 +16,7 @@ from netphase_core.model.build import Model
 from netphase_core.reduction.scales import Scales
 
 DENSE_UP_TO = 96  # variables; past this no M x M matrix is formed
+NEUTRAL = 1e-5  # a multiplier this near to 1 cannot be told from it
 _SLIVER = 1e-11  # of the period
 _STEEP = 1e3  # sizes in a radian
 
@@ -25,6 +26,7 @@ class Precision:
     orbit: float
     linear: float
     condition: float  # of one segment's factor
+    neutral: float = NEUTRAL  # Newton's method leaves alone a mode whose multiplier is this near to 1
 
 
 def precisions(model: Model) -> tuple[Precision, Precision]:

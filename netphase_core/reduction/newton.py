@@ -16,7 +16,6 @@ from netphase_core.reduction.linear import LinearFlow
 from netphase_core.reduction.recurrence import Guess, repeats
 from netphase_core.reduction.scales import Scales, difference, measure_scales
 
-NEUTRAL = 1e-5  # a multiplier this near to 1 cannot be told from it
 Step = Callable[[Floats], tuple[Floats, float]]  # the gap -> changes of the start and of the period
 
 
@@ -118,6 +117,6 @@ def _linearise(model: Model, cycle: Cycle, end: Floats, units: Floats, meter: Me
     if np.abs(1 - values).max() > 2 and miss > 1e-5:
         raise _GiveUpError  # a passing visit to an unstable orbit
     left, singular, right = np.linalg.svd(matrix)
-    rank = model.size - int((np.abs(values) < NEUTRAL).sum())
+    rank = model.size - int((np.abs(values) < cycle.precision.neutral).sum())
     inverse = (right[:rank].T / singular[:rank]) @ left[:, :rank].T
     return lambda gap: split(inverse @ gap)

@@ -11,11 +11,11 @@ from netphase_core.integrate.stepper import Meter
 from netphase_core.model.build import Model
 from netphase_core.reduction import refusals
 from netphase_core.reduction.angles import check_angles, undeclared_angle
-from netphase_core.reduction.cycle import DENSE_UP_TO, Cycle, precisions
+from netphase_core.reduction.cycle import DENSE_UP_TO, NEUTRAL, Cycle, precisions
 from netphase_core.reduction.dense import DenseFloquet
 from netphase_core.reduction.events import ambiguous_order, refuse_grazing
 from netphase_core.reduction.matrix_free import MatrixFreeFloquet
-from netphase_core.reduction.newton import NEUTRAL, polish
+from netphase_core.reduction.newton import polish
 from netphase_core.reduction.recurrence import Guess, near_returns
 from netphase_core.reduction.rest import resting
 from netphase_core.reduction.totals import broken
