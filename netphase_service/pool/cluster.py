@@ -14,6 +14,7 @@ from contextlib import ExitStack, closing, suppress
 from typing import Any
 
 from distributed import Client, get_client, secede
+from distributed.utils import LoopRunner
 
 from netphase_service.pool.line import Line
 from netphase_service.pool.process import Listener, LocalProcess
@@ -123,6 +124,9 @@ class Cluster:
         self._processes: list[RemoteProcess] = []
         self._shunned: set[str] = set()
         self._closed = threading.Event()
+        # A client that fails to connect leaves its own loop running, with a thread and its files.
+        self._runner: Any = LoopRunner()
+        self._runner.start()
         self._look()
         self._report()
         threading.Thread(target=self._watch, daemon=True).start()
@@ -153,6 +157,8 @@ class Cluster:
             process.thread.join(max(0.0, deadline - time.monotonic()))
         self._closed.set()
         self._hang_up()
+        with suppress(TimeoutError):
+            self._runner.stop(_CONNECT_SECONDS)
 
     def _watch(self) -> None:
         while not self._closed.wait(1.0 if self._client else 5.0):
@@ -164,7 +170,8 @@ class Cluster:
     def _look(self) -> None:
         try:
             if self._client is None:
-                self._client = Client(self._address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+                options = {"loop": self._runner.loop, "timeout": _CONNECT_SECONDS, "set_as_default": False}
+                self._client = Client(self._address, **options)  # type: ignore[no-untyped-call]
             found = self._client.nthreads(callback_timeout=10)
             self._shunned &= found.keys()
             self.workers = {worker: threads for worker, threads in found.items() if worker not in self._shunned}

@@ -3,6 +3,7 @@
 import logging
 import os
 import socket
+import threading
 
 import psutil
 import pytest
@@ -67,6 +68,20 @@ def test_workers_of_another_version_are_left_out(cluster, open_desk, caplog, mon
     desk = open_desk(scheduler=cluster.scheduler_address)
     assert desk.finish(Task(trial_tasks.surroundings), None).result["parent"] == os.getpid()
     assert "has another version of netphase" in caplog.text
+
+
+def test_looking_for_a_lost_scheduler_leaves_no_threads(monkeypatch):
+    from netphase_service.pool.cluster import Cluster
+
+    monkeypatch.setattr("netphase_service.pool.cluster._CONNECT_SECONDS", 0.05)
+    with socket.socket() as unanswered:
+        unanswered.bind(("127.0.0.1", 0))
+        lost = Cluster(f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")
+        before = set(threading.enumerate())
+        for _ in range(3):
+            lost._look()
+        assert set(threading.enumerate()) <= before
+        lost.close()
 
 
 def test_without_its_scheduler_the_server_computes_by_itself(open_desk, order, caplog, monkeypatch):
