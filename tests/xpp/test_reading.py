@@ -170,3 +170,28 @@ def test_a_function_that_doubles_its_argument_stays_small():
     study = read_ode("f(u)=(u+u)/2+1\nx'=" + "f(" * 60 + "x" + ")" * 60)
     assert rates(study) == [60]
     assert len(study.groups[0].equations) < 3000
+
+
+@pytest.mark.parametrize(
+    ("text", "rate", "note"),
+    [
+        ("x'=3 % x is the voltage", 3, "is taken for a comment"),
+        ("x'=3 %mV", 3, "is taken for a comment"),
+        ("x'=a\npar a=5%2", 5, "'a=5%2' counts as 5"),
+        ("x'=x\ninit x=5%2", 5, "'x=5%2' counts as 5"),
+        ("x'=x\nx(0)=5%2", 5, "'x=5%2' counts as 5"),
+        ("x'=a+b\npar a=, b=1", 1, "'a' has nothing after"),
+        ("x'=6\\2\n+1", 7, "'2' follows a backslash"),
+        ("x'=1\nglobal 1 x-8 {x=0} {x=2}", 1, "'{x=2}' follows the closing brace"),
+        ("x'=a\npar a=1\nset s {a=2} x=3", 1, "'x=3' follows the closing brace"),
+        ("%[1..1] y'=2\nx[j]'=1\n%", 1, "follows the block's range"),
+    ],
+)
+def test_text_that_is_dropped_gets_a_note(text, rate, note):
+    study = read_ode(text)
+    assert rates(study) == [rate]
+    assert note in study.notes[0]
+
+
+def test_plain_comments_get_no_note():
+    assert read_ode("x'=a \\ # 5% more\n+1 # 50%\npar a=5 % mV\nglobal 1 x-8 {x=0}; # a spike").notes == ()

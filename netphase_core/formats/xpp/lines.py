@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import takewhile
 
 from netphase_core.formats.decoding import decode
+from netphase_core.formats.xpp.leftovers import note_dropped
 from netphase_core.formats.xpp.source import Line, Source, fault, quoted
 from netphase_core.study.limits import MAX_LABEL, MAX_ODE_CHARACTERS, MAX_ODE_LINE
 
@@ -49,10 +50,12 @@ def _joined(text: str, source: Source) -> Iterator[Line]:
     for number, match in enumerate(_PHYSICAL.finditer(text[: MAX_ODE_CHARACTERS + 1]), 1):
         if match.end() > MAX_ODE_CHARACTERS:
             raise _too_long(number)
-        piece, backslash, _ = match[1].translate(_TYPOGRAPHY).partition("\\")
+        piece, backslash, rest = match[1].translate(_TYPOGRAPHY).partition("\\")
         if pieces and pieces[0].lstrip().startswith(("#", "%")) and re.match(r"\s*[^\W\d][^=]*=", piece):
             source.skipped[number] = "A backslash in the comment above makes this line a comment too, as in XPPAUT."
         pieces.append(piece)
+        if backslash and not pieces[0].lstrip().startswith(_COMMENT_MARKS) and "#" not in piece:
+            note_dropped(source, number, rest, "a backslash")
         if not backslash:
             yield Line(number + 1 - len(pieces), "".join(pieces).strip())
             pieces = []
@@ -80,6 +83,7 @@ def _repeated(lines: Iterator[Line], source: Source) -> Iterator[tuple[list[Line
     begun = False
     for line in lines:
         if block := _BLOCK.match(line.text):
+            note_dropped(source, line.number, line.text[block.end() :], "the block's range")
             if body := _block(line, lines):
                 yield body, _span(*block.groups())
         elif _says_something(line):

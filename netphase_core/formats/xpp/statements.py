@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 from itertools import chain
 
+from netphase_core.formats.xpp.leftovers import check_percent
 from netphase_core.formats.xpp.lines import statements
 from netphase_core.formats.xpp.old_style import modernised
 from netphase_core.formats.xpp.source import (
@@ -62,6 +63,7 @@ class _Reader:
         self.method = Line(0, "")
         # Declared only if nothing else takes the name: prose may look like a command, and XPPAUT reads comments.
         self.tentative: list[Declaration] = []
+        self.percents: list[tuple[int, str, str]] = []  # a line, and its formula before and after a %
 
     def read(self, line: Line, takes_formula: bool) -> bool:
         """False once the file is done."""
@@ -82,12 +84,13 @@ class _Reader:
 
     def definition(self, line: Line, form: str, match: re.Match[str], takes_formula: bool) -> None:
         name, text = match["name"], line.text[match.end() :]
-        formula = _uncommented(text)
+        is_value = form == "initial" and not takes_formula
+        formula = _values(text)[0].strip() if is_value else self.formula(line.number, text)
         if form == "map":
             raise not_an_ode(line.number, quoted(f"{name}(t+1)"), "a map")
         if form == "initial" and takes_formula:
             self.source.initial_formulas.append(Declaration(name, "state", line.number, formula))
-        elif form == "initial":
+        elif is_value:
             self.source.initial.append(self.valued(name, formula, line.number))
         elif form == "function":
             arguments = tuple(argument.strip().lower() for argument in match["arguments"].split(","))
@@ -101,6 +104,13 @@ class _Reader:
             self.source.declare(Declaration(name, role, line.number, formula))
             self.source.slots += [name.lower()] if role == "derived" else []
 
+    def formula(self, line: int, text: str) -> str:
+        """Without its comment. Whether a % starts one is known only when all the names are."""
+        formula, percent, rest = text.partition("#")[0].partition("%")
+        if percent:
+            self.percents.append((line, formula, rest))
+        return formula.strip()
+
     def command(self, rest: Line, word: str) -> bool:
         start = word.lower()
         if start.startswith("d"):
@@ -110,11 +120,13 @@ class _Reader:
         if start.startswith(("p", "n")):
             self.parameters(rest)
         elif start.startswith("i"):
-            for name, value in items(_uncommented(rest.text)):
+            for name, value in items(_values(rest.text)[0]):
                 self.source.initial.append(self.valued(name.removesuffix("(0)"), value, rest.number))
         elif start.startswith("au"):
             name, _, formula = rest.text.partition("=")
-            self.source.outputs.append(Declaration(name.strip(), "fixed", rest.number, _uncommented(formula)))
+            self.source.outputs.append(
+                Declaration(name.strip(), "fixed", rest.number, self.formula(rest.number, formula))
+            )
         elif start.startswith("g") and ("{" in rest.text or start.startswith("glob")):
             self.source.resets.append(rest)
         elif start.startswith("se"):
@@ -133,7 +145,9 @@ class _Reader:
 
     def parameters(self, line: Line) -> None:
         self.source.slots += [name.lower() for name, _ in items(line.text)]
-        listed, *comment = re.split("[#%]", line.text, maxsplit=1)
+        listed, *comment = _values(line.text)
+        if bare := re.search(r"([^\s,;=]+)\s*=\s*(?:[,;]|$)", listed):
+            self.source.note(line.number, f"{quoted(bare[1])} has nothing after its '=', and counts as 0.")
         for name, value in items(listed):
             if value or name.isidentifier():
                 self.source.declare(self.valued(name, value, line.number))
@@ -167,13 +181,16 @@ class _Reader:
             raise not_an_ode(self.method.number, f"With {quoted(f'meth={self.method.text}')} the model", "a map")
         for declaration in self.tentative:
             self.source.names.setdefault(declaration.name.lower(), declaration)
+        for percent in self.percents:
+            check_percent(self.source, *percent)
         for start in self.source.initial:
             if (found := self.source.names.get(start.name.lower())) and found.text == MARKOV:
                 self.source.names[start.name.lower()] = replace(found, value=start.value)
 
 
-def _uncommented(text: str) -> str:
-    return re.split("[#%]", text)[0].strip()
+def _values(text: str) -> list[str]:
+    """A list of values, and any comment. The % of 5%2 stays in its value, which then gets a note."""
+    return re.split(r"#|(?<!\S)%|%(?![0-9(.])", text, maxsplit=1)
 
 
 def _named(command: str, name: str, text: str, line: int) -> Declaration:
