@@ -25,7 +25,7 @@ _COUPLING_KEYS = ("source", "target", "terms", "model", "variable", "parameters"
 def from_document(document: Mapping[str, Any]) -> Study:
     """Reads and checks everything, so the study that comes back can be computed."""
     version = fields.table(document, "study").get("format", FORMAT)
-    if version not in (FORMAT, str(FORMAT)) or isinstance(version, bool):
+    if fields.number(version, "format") != FORMAT:
         raise fault("format", f"This netphase reads format {FORMAT}, not {fields.shown(version)}. A newer one may.")
     given = fields.table(document, "study", _STUDY_KEYS)
     groups = [_read_group(table, k) for k, table in enumerate(_tables(given, "group"), 1)]

@@ -1,8 +1,9 @@
 """Reads the values of a study's document. Each error names the key's place."""
 
 import math
+import re
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
@@ -111,11 +112,17 @@ def number(value: object, place: str) -> float:
 
 def whole(value: object, place: str, highest: int) -> int:
     """A count, or an index counted from 1."""
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) <= highest:
-        raise fault(place, f"Expected a whole number from 1 to {highest:,}, not {shown(value)}.")
-    return int(value)
+    count = value
+    if isinstance(value, str):
+        with suppress(NetphaseError):
+            # As decimals these would be 1 and 10, where thousands are likelier.
+            count = None if re.fullmatch(r"\s*[0-9]{1,3}\.000\s*", value) else read_number(value)
+    if isinstance(count, float) and count.is_integer():
+        count = int(count)
+    if isinstance(count, bool) or not isinstance(count, Integral) or not 1 <= int(count) <= highest:
+        advice = " Write it in digits alone." if isinstance(value, str) and re.search("[.,]000", value) else ""
+        raise fault(place, f"Expected a whole number from 1 to {highest:,}, not {shown(value)}.{advice}")
+    return int(count)
 
 
 def per_element(value: Any, place: str, size: int) -> PerElement:
