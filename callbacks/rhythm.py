@@ -21,7 +21,7 @@ def spectrum(request: Request) -> Reply:
 
 @callback("search")
 def search(request: Request) -> Reply:
-    return Reply(children={"rhythms": layout.rhythms(work.result(request, "search"))})
+    return Reply(children={"rhythms": layout.rhythms(**work.result(request, "search"))})
 
 
 @callback("start-from")

@@ -1,6 +1,7 @@
 """Step 1: the cycle itself."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 
 from dash import html
 from dash.development.base_component import Component
@@ -8,6 +9,7 @@ from dash.development.base_component import Component
 from layouts import controls
 from layouts.cycle import headline
 from layouts.parts import Step, box, button, exponent, invitation, number, opens, panel, plot, sheet, table
+from netphase_core.formats.networks.result import counted
 from netphase_service.page.request import Json
 
 _FORMULAS = r"""
@@ -26,6 +28,12 @@ $$\frac{dU_m}{dt} = (J - \lambda_m)\, U_m, \qquad U_m(\theta + 2\pi) = U_m(\thet
 The $\lambda_m$ are the **Floquet exponents**. One is 0, a shift along the cycle. The cycle is stable if all others
 have negative real parts, and the one nearest 0 is the slowest to fade.
 """
+_MISSES = {
+    "equilibrium": "came to rest",
+    "divergence": "grew without bound",
+    "aperiodic": "had not settled in the time that the search gives each",
+    "neutral": "reached a cycle that does not attract",
+}
 
 
 def elements_on_view(name: str) -> Component:
@@ -77,9 +85,15 @@ def search() -> Component:
     return sheet("search", "Other rhythms", lead, found, narrow=True)
 
 
-def rhythms(found: Sequence[Json]) -> Component:
-    if not found:
-        return html.P("None of these starts led to a stable rhythm. Try more of them.")
+def rhythms(rhythms: Sequence[Json], misses: Mapping[str, int]) -> list[Component]:
+    led, ends = sum(rhythm["count"] for rhythm in rhythms), Counter[str]()
+    for kind, count in misses.items():
+        ends[_MISSES.get(kind, "could not be followed to an end")] += count
+    rest = ", ".join(f"{count} {end}" for end, count in ends.most_common())
+    tally = f"{led} of {counted(led + ends.total(), 'start')} led to a stable rhythm."
+    words = html.P(f"{tally} Of the rest, {rest}." if rest else tally)
+    if not rhythms:
+        return [words]
 
     def row(rhythm: Json) -> list[object]:
         show = button("Show it", "small", action="start-from", args={"initial": rhythm["initial"]}, sends="study")
@@ -91,7 +105,7 @@ def rhythms(found: Sequence[Json]) -> Component:
         "Slowest exponent": "The nearer to 0, the more slowly a disturbance fades.",
         "Rhythm": None,
     }
-    return table(columns, map(row, found))
+    return [table(columns, map(row, rhythms)), words]
 
 
 STEP = Step(

@@ -1,11 +1,12 @@
 """The other stable rhythms of a network, and whether an edit has led to one of them."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from netphase_core.arrays import Floats
-from netphase_core.errors import NetphaseError
+from netphase_core.errors import Kind, NetphaseError
 from netphase_core.integrate.curve import uniform
 from netphase_core.integrate.stepper import Meter
 from netphase_core.model.build import Model, narrowed
@@ -27,17 +28,26 @@ class Rhythm:
     exponent: float  # the real part of the slowest
 
 
-def other_rhythms(
-    study: Study, starts: int = 24, seed: int = 0, progress: Progress | None = None
-) -> tuple[Rhythm, ...]:
-    """The stable rhythms that a number of starts lead to, the study's own first. Others may exist."""
+@dataclass(frozen=True, eq=False)
+class Search:
+    """Every start is counted once: under a rhythm, or among the misses."""
+
+    rhythms: tuple[Rhythm, ...]
+    misses: dict[Kind, int]  # by the kind of refusal that the start met
+
+
+def other_rhythms(study: Study, starts: int = 24, seed: int = 0, progress: Progress | None = None) -> Search:
+    """The stable rhythms that a number of starts lead to. The first start is the study's own. Others may exist."""
     random = np.random.default_rng(seed)
     with np.errstate(all="ignore"):
-        plan, frame = prepare(study, Meter(saying(progress, 0.0, f"Start 1 of {starts + 1}")))
+        plan, frame = prepare(study, Meter(saying(progress, 0.0, f"Start 1 of {starts}")))
     model = narrowed(plan.model, frame)
+    if not model.size:
+        return Search((), {"equilibrium": starts})
     found: list[tuple[Rhythm, Cycle]] = []
-    for attempt in range(starts + 1 if model.size else 0):
-        meter = Meter(saying(progress, attempt / (starts + 1), f"Start {attempt + 1} of {starts + 1}"))
+    misses = Counter[Kind]()
+    for attempt in range(starts):
+        meter = Meter(saying(progress, attempt / starts, f"Start {attempt + 1} of {starts}"))
         try:
             with np.errstate(all="ignore"):
                 if attempt:
@@ -46,13 +56,14 @@ def other_rhythms(
                 else:
                     model, settled = find_cycle(study, meter)
         except NotConservedError:
-            continue
+            misses["unresolved"] += 1
         except NetphaseError as error:
             if error.kind == "limit":
                 raise
-            continue
-        _record(model, settled, found)
-    return tuple(rhythm for rhythm, _ in found)
+            misses[error.kind] += 1
+        else:
+            _record(model, settled, found)
+    return Search(tuple(rhythm for rhythm, _ in found), dict(misses))
 
 
 def _start(model: Model, cycle: Cycle | None, attempt: int, random: np.random.Generator) -> Floats:

@@ -127,16 +127,17 @@ def spectrum(payload: Json, context: Context) -> Json:
     return shown(request, {"spectrum-plot": plot})
 
 
-def search(payload: Json, context: Context) -> list[Json]:
+def search(payload: Json, context: Context) -> Json:
     request = Request(payload)
     starts = request.view.whole("starts", 1, 1000, 24)
     found = other_rhythms(request.study, starts=starts, progress=context.progress)
-    return [
+    rhythms = [
         {
             "period": r.period,
             "count": r.count,
             "exponent": complex(r.exponent),
             "initial": _initial(request.study, r.state, r.variables),
         }
-        for r in found
+        for r in found.rhythms
     ]
+    return {"rhythms": rhythms, "misses": found.misses}

@@ -1,6 +1,7 @@
 """The whole path through the page, with its plotted numbers checked against the library's."""
 
 import io
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -76,6 +77,9 @@ def test_a_mode_is_clicked_and_a_kick_lands_on_the_psf(tab):
 
 def test_the_search_finds_the_second_rhythm_and_an_edit_follows_it(tab, open_tab):
     tab.press("Other rhythms")
+    counts = [int(cell) for cell in tab.page.locator("#rhythms td:nth-child(2)").all_inner_texts()]
+    led, starts, *rest = map(int, re.findall(r"\d+", tab.text("#rhythms p")))
+    assert (led, starts) == (sum(counts), sum(counts + rest)) == (led, 24)
     tab.page.locator("#rhythms tr", has_text=f"{TWO_PULSES:.4f}"[:6]).get_by_role("button").click()
     assert tab.settle().period() == pytest.approx(TWO_PULSES, abs=1e-5)
     followed = tab.type("scale", "1.02").period()

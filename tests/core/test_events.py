@@ -200,4 +200,4 @@ def test_maps_work_across_resets(leaky):
     assert found.periods == pytest.approx(np.log(found.values / (found.values - 1)), rel=1e-9)
     # Gap junctions push leaky cells apart if the spike itself passes no current.
     assert [point.phase for point in npc.pair(leaky, starts=1, periods=20).fixed_points if point.stable] == [np.pi]
-    assert [rhythm.count for rhythm in other_rhythms(leaky.study, starts=3)] in ([3], [4])
+    assert [rhythm.count for rhythm in other_rhythms(leaky.study, starts=4).rhythms] in ([3], [4])

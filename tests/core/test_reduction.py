@@ -179,7 +179,9 @@ def test_progress_rises_and_can_cancel():
 
 
 def test_the_search_finds_both_of_the_rings_rhythms():
-    periods = [rhythm.period for rhythm in other_rhythms(npc.load("ring"), starts=10)]
+    found = other_rhythms(npc.load("ring"), starts=11)
+    assert sum(rhythm.count for rhythm in found.rhythms) + sum(found.misses.values()) == 11
+    periods = [rhythm.period for rhythm in found.rhythms]
     assert periods[0] == pytest.approx(17.664312)
     assert pytest.approx(12.214243) in periods
 
