@@ -13,7 +13,7 @@ from netphase_core.study.fields import fault, hint, located, shown
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_LINKS, MAX_VALUES, check_limit
 from netphase_core.study.names import Scope, parse_group, parse_term
 from netphase_core.study.schema import Coupling, Forcing, Group, Study
-from netphase_core.study.settings import forcing_table, origin_table, read_forcing, read_origin
+from netphase_core.study.settings import check_settings
 from netphase_core.study.system import TIME, CouplingTerms, System
 
 _Terms = tuple[tuple[str, Expression], ...]
@@ -49,7 +49,7 @@ def resolve(study: Study) -> System:
 
 def check_forcing(study: Study, forcing: Forcing) -> None:
     """Raises an `input` error unless the forcing's values make sense for this study."""
-    read_forcing(forcing_table(forcing))
+    check_settings(forcing)
     states = _states_of(study, resolve(study), forcing.elements, "forcing.elements")
     if forcing.variables is not None:
         available = dict.fromkeys(name for names in set(states) for name in names)
@@ -166,7 +166,7 @@ def _states_of(study: Study, system: System, elements: Iterable[int], place: str
 
 
 def _check_origin(study: Study, system: System) -> None:
-    origin = read_origin(origin_table(study.origin))
+    check_settings(origin := study.origin)
     (states,) = _states_of(study, system, [origin.element], "cycle.origin.element")
     if origin.variable is not None:
         fields.choice(origin.variable, "cycle.origin.variable", states, "state variable")

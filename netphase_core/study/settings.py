@@ -45,6 +45,20 @@ def read_forcing(value: object) -> Forcing:
     return Forcing(**_read(given, readers, "forcing"))
 
 
+def check_settings(settings: Origin | Forcing) -> None:
+    """For those made in Python. They are used as they are, so their numbers cannot be text as a document's may."""
+    if isinstance(settings, Origin):
+        place, given = "cycle.origin", origin_table(settings)
+        read = origin_table(read_origin(given))
+    else:
+        place, given = "forcing", forcing_table(settings)
+        read = forcing_table(read_forcing(given))
+    for key in given.keys() & read.keys():
+        for old, new in zip(fields.one_or_more(given[key]), fields.one_or_more(read[key]), strict=True):
+            if isinstance(old, str) and isinstance(new, int | float):
+                raise fault(f"{place}.{key}", f"Expected a number, not the text {fields.shown(old)}.")
+
+
 def origin_table(origin: Origin) -> dict[str, Any]:
     return _table(origin)
 
