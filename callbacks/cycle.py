@@ -37,7 +37,8 @@ def _refused(request: Request, error: NetphaseError) -> Reply:
     plots = {}
     if (path := error.trajectory) is not None:
         plots["trajectory-plot"] = Plot(
-            lambda: figures.refused(path, study=request.study, style=request.style), lambda: tables.trajectory(path)
+            lambda: figures.refused(path, study=request.study, style=request.style),
+            lambda: tables.trajectory(path, request.study),
         )
     reply = Reply.of(shown(request, plots))
     return (

@@ -9,8 +9,10 @@ from callbacks.wiring import callback
 from layouts import explore as layout
 from layouts.parts import notes
 from netphase_core import figures
+from netphase_core.study.labels import described
 from netphase_core.study.parameter import parameters, usual_range
 from netphase_service.exports import maps
+from netphase_service.exports.tables import labelled
 from netphase_service.jobs import Status
 from netphase_service.page import work
 from netphase_service.page.outline import main_variables
@@ -79,14 +81,18 @@ def sweep(request: Request) -> Reply:
     result, job = _so_far(request, "sweep")
     usual = [name for name in result.variables if name.rpartition("_")[0] in main_variables(request.study)[:1]]
     variable = [*request.view.among("sweep_variable", result.variables), *usual, *result.variables][0]
-    draw = partial(figures.sweep, result, variable, study=request.study, style=request.style)
+    study = request.study
+    draw = partial(figures.sweep, result, variable, study=study, style=request.style)
     plots = {
-        "sweep-plot": Plot(partial(draw, show=["cycle"]), partial(maps.sweep, result)),
-        "sweep-psf-plot": Plot(partial(draw, show=["psf"]), partial(maps.sweep_psf, result, variable)),
+        "sweep-plot": Plot(partial(draw, show=["cycle"]), lambda: labelled(maps.sweep(result), study)),
+        "sweep-psf-plot": Plot(
+            partial(draw, show=["psf"]), lambda: labelled(maps.sweep_psf(result, variable), study, [variable])
+        ),
     }
     words = [ending.message for ending in result.endings] or ["Following the rhythm…" if job else maps.LASTS]
     children = {"sweep-result": layout.sentences(words), "sweep-notes": notes(result.notes)}
-    facts = {"facts.swept": {"all": [[name, name] for name in result.variables], "variable": variable}}
+    choices = list(map(list, zip(result.variables, described(study, result.variables), strict=True)))
+    facts = {"facts.swept": {"all": choices, "variable": variable}}
     return Reply.of(shown(request, plots), children=children, set=facts, working=job)
 
 

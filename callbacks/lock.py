@@ -7,6 +7,7 @@ from callbacks.wiring import callback
 from layouts import lock as layout
 from layouts.parts import notes, number
 from netphase_core import Run, figures
+from netphase_core.study.labels import element_labels
 from netphase_core.study.settings import read_forcing
 from netphase_service.exports import summary, tables
 from netphase_service.page import work
@@ -22,11 +23,10 @@ def settings(request: Request) -> Reply:
     used = facts["forcing"]
     values = f"P = {number(used['power'])}, Δ = {number(used['detuning'])}, target {number(used['target'])}"
     driven = summary.listed([label for _, label in labelled(request.study, used["variables"])])
-    words = f"Driving {driven} of element {summary.listed(used['elements'], 8)} at {values}"
-    return Reply(
-        children={"settings": words.replace("element", "elements", len(used["elements"]) > 1)},
-        set={"facts.design": facts},
-    )
+    elements = summary.elements(element_labels(request.study), used["elements"], 8)
+    noun = "elements" if len(used["elements"]) > 1 else "element"
+    words = f"Driving {driven} of {noun} {elements} at {values}"
+    return Reply(children={"settings": words}, set={"facts.design": facts})
 
 
 @callback("lock")

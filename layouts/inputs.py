@@ -11,6 +11,7 @@ from layouts.parts import box, button, invitation, number, panel, plot, table
 from netphase_core.control.design import ALL_METHODS
 from netphase_core.errors import NetphaseError
 from netphase_core.study.custom import MAX_PULSES, NARROWEST
+from netphase_core.study.labels import with_label
 from netphase_service.page.request import Json
 
 _LARGE = "facts.outline.large"
@@ -93,7 +94,8 @@ def _drive(label: str, style: str, elements: Sequence[int]) -> Component:
 def ranking(choices: Sequence[Json], exact: bool) -> dict[str, object]:
     def cells(choice: Json) -> list[object]:
         elements = choice["elements"]
-        names = ", ".join(map(str, elements[:6])) + ", …" * (len(elements) > 6)
+        labels = dict(zip(elements[:6], choice["labels"], strict=False))
+        names = ", ".join(with_label(k, label[:30]) for k, label in labels.items()) + ", …" * (len(elements) > 6)
         share = f"{choice['stability'] / choices[0]['stability']:.0%}"
         return [names, number(choice["stability"]), share, _drive("Drive", "small", elements)]
 

@@ -114,8 +114,8 @@ def _meant(variable: str) -> str | None:
     for length in (8, 7, 9):
         if difflib.SequenceMatcher(None, letters[:length], "NETPHASE").ratio() > 0.87:
             name = re.sub(r"^PASS.*|PASSW.*|^PWD?$", "PASSWORD", letters[length:])
-            if close := difflib.get_close_matches(name, READERS, n=1, cutoff=0.7):
-                return close[0]
+            if close := difflib.get_close_matches(name, list(READERS), n=1, cutoff=0.7):
+                return str(close[0])
             if "PASSWORD" in name:  # the one whose loss would go unseen
                 return "PASSWORD"
     return None

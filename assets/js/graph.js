@@ -3,6 +3,7 @@
 ((np) => {
   const SIDE = 360;
   const NUMBERED = 60; // up to this many elements carry their number and are tab stops
+  const NAMED = 12; // up to this many have room for their names, which the others show when pointed at
   const CLICKABLE = 400; // up to this many links are drawn one by one
   let drawn = {};
   let positions = null;
@@ -74,7 +75,7 @@
       return svg(
         "g",
         { class: `link ${sign}`, "data-link": [coupling, source, target].join(" "), opacity },
-        svg("title", {}, `${source} → ${target}: ${np.short(weight, 4)}`),
+        svg("title", {}, `${np.numbered(source)} → ${np.numbered(target)}: ${np.short(weight, 4)}`),
         svg("path", { class: "reach", d: line }),
         svg("path", { class: "line", d: line, "stroke-width": width }),
         svg("path", { class: "head", d: head }),
@@ -92,10 +93,10 @@
     return shapes;
   }
 
-  np.nameOf = (element) => {
-    const label = np.get("facts.outline").labels?.[element - 1];
-    return label ? `Element ${element}, ${label}` : `Element ${element}`;
-  };
+  const labelOf = (element) => np.get("facts.outline").labels?.[element - 1] ?? "";
+  const brief = (label) => ([...label].length > 12 ? `${[...label].slice(0, 11).join("")}…` : label);
+  np.numbered = (element) => (labelOf(element) ? `${element} (${labelOf(element)})` : `${element}`);
+  np.nameOf = (element) => (labelOf(element) ? `Element ${element}, ${labelOf(element)}` : `Element ${element}`);
 
   function drawNodes(outline, radii) {
     const numbered = outline.size <= NUMBERED;
@@ -103,6 +104,7 @@
       const access = numbered ? { role: "button", tabindex: 0, "aria-label": np.nameOf(k + 1) } : {};
       const group = outline.groups.findLastIndex(({ first }) => first <= k + 1);
       const r = radii[k];
+      const name = outline.size <= NAMED && brief(labelOf(k + 1));
       // Groups differ by shape, since colour shows the activity.
       const box = (half) => ({
         x: -half,
@@ -119,6 +121,7 @@
         svg("rect", { class: "halo", ...box(r + Math.max(2, r / 5)) }),
         svg("rect", { class: "body", ...box(r), "stroke-width": Math.min(1.2, r / 8) }),
         numbered && r > 6 && svg("text", { "font-size": Math.min(13, r * 1.05) }, k + 1),
+        name && svg("text", { class: "name", y: 1.2 * r + 8 }, name),
       );
     });
   }

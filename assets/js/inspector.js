@@ -43,8 +43,8 @@
       np.set("temp.linking", { source: element });
     };
     const chip = (link) =>
-      button(link[1], () => np.set("temp.selected", { link: link.slice(0, 3) }), {
-        "aria-label": `Link from ${link[1]}`,
+      button(np.numbered(link[1]), () => np.set("temp.selected", { link: link.slice(0, 3) }), {
+        "aria-label": `Link from ${np.numbered(link[1])}`,
       });
     return [
       h("h3", {}, np.nameOf(element), outline.groups.length > 1 && h("small", {}, ` in ${name}`)),
@@ -65,7 +65,7 @@
     const save = (text, at) => np.edit("link", { coupling, source, target, text }, at);
     const scale = np.get(`study.coupling.${coupling}.scale`) ?? 1;
     return [
-      h("h3", {}, `Link ${source} → ${target}`),
+      h("h3", {}, `Link ${np.numbered(source)} → ${np.numbered(target)}`),
       h(
         "div",
         { class: "row bottom" },

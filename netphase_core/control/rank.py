@@ -18,6 +18,7 @@ from netphase_core.errors import NetphaseError
 from netphase_core.progress import Progress, part, silent
 from netphase_core.reduction.result import Reduction
 from netphase_core.study.fields import fault
+from netphase_core.study.labels import element_labels
 from netphase_core.study.limits import MAX_ELEMENTS
 from netphase_core.study.schema import Forcing
 
@@ -42,6 +43,7 @@ class Ranking:
     exact: bool  # else a search found them, and a better set may exist
     merit: Floats  # each element's stability alone, under `phase` with no detuning or peak limit; squares add
     notes: tuple[str, ...]
+    labels: tuple[str, ...] = ()  # each element's name, if the study gives any
 
 
 def rank(
@@ -105,7 +107,8 @@ def rank(
     merit = np.zeros(int(reduction.elements.max()))
     merit[psfs.elements - 1] = np.sqrt(power * psfs.slope)
     choices = tuple(Choice(driving(chosen).elements, scores[chosen]) for chosen in best)
-    return Ranking(method, _own_variables(reduction, driving(best[0])), choices, exact, merit, tuple(notes))
+    used = _own_variables(reduction, driving(best[0]))
+    return Ranking(method, used, choices, exact, merit, tuple(notes), element_labels(reduction.study))
 
 
 def _fixed(reduction: Reduction, forcing: Forcing, method: str, best: int) -> Forcing:

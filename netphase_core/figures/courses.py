@@ -11,10 +11,10 @@ import plotly.graph_objects as go
 from netphase_core.arrays import Floats
 from netphase_core.errors import NetphaseError, Trajectory
 from netphase_core.figures.canvas import Canvas, axis, legend, line
-from netphase_core.figures.panels import MOST_PANELS, caption, selection, share, short
+from netphase_core.figures.panels import MOST_PANELS, caption, element_name, selection, share, short
 from netphase_core.figures.sampling import liveliest, thin
 from netphase_core.figures.style import LIGHT, Style, element_line, escape
-from netphase_core.study.labels import with_unit
+from netphase_core.study.labels import element_labels, with_unit
 from netphase_core.study.schema import Study
 
 if TYPE_CHECKING:
@@ -61,15 +61,16 @@ def _over_time(
     names = list(blocks) if variables else selection({name: _change(block) for name, block in blocks.items()}, most)
     title = escape(with_unit(study, "time")) + share(len(names), len(blocks))
     canvas = Canvas(axis(title, style), [1] * len(names), style)
+    labels = element_labels(study)
     for name in names:
         elements, block, lines = list(by_name[name]), blocks[name], []
         for k in liveliest(np.nan_to_num(block), _MOST_LINES) if len(times) else ():
-            label, stroke = str(elements[k]), element_line(elements[k], style)
+            label, stroke = element_name(labels, elements[k]), element_line(elements[k], style)
             meta = {"role": role, "variable": name, "element": elements[k]}
-            lines.append(line(*thin(times, block[:, k], 1500), label, stroke, legendgroup=label, meta=meta))
+            lines.append(line(*thin(times, block[:, k], 1500), label, stroke, legendgroup=str(elements[k]), meta=meta))
         canvas.panel(axis(short(name), style), lines, caption(study, name, elements[0]))
     several = len({element for name in names for element in by_name[name]}) > 1
-    return canvas.figure(showlegend=several, legend=legend(style, "element"))
+    return canvas.figure(showlegend=several or bool(labels), legend=legend(style, "element"))
 
 
 def _change(block: Floats) -> float:

@@ -13,9 +13,10 @@ from netphase_core.arrays import Floats, Numbers
 from netphase_core.control.defaults import driven_columns
 from netphase_core.errors import NetphaseError
 from netphase_core.figures.canvas import Canvas, axis, colour_bar, legend, line, phase_axis
-from netphase_core.figures.panels import MOST_PANELS, caption, selection, share, short
+from netphase_core.figures.panels import MOST_PANELS, caption, element_name, selection, share, short
 from netphase_core.figures.sampling import evaluate, liveliest, phases, thin, with_edges, wraps
 from netphase_core.figures.style import Json, Style, element_line, escape
+from netphase_core.study.labels import element_labels
 
 View = Literal["auto", "curves", "heatmap"]
 Part = tuple[str, Callable[[Numbers], Floats]]  # a label with {} for the variable, and what to draw
@@ -71,22 +72,24 @@ def over_phase(
 
     title = "phase θ" + _duration(reduction) + share(len(names), len(chosen))
     canvas = Canvas(phase_axis(title, style), [1] * (len(names) * len(parts)), style, theta=True)
+    labels = element_labels(reduction.study)
     for name, block in zip(names, blocks, strict=True):
         for label, take in parts:
             meta = {"role": role, "variable": name}
             text, numbers = label.format(short(name)), list(chosen[name])
             words = caption(reduction.study, name, numbers[0])
             if as_map:
-                canvas.panel(*heat_map(theta, take(block), numbers, text, style, meta, signed=role != "orbit"), words)
+                rows = [element_name(labels, k, 14) for k in numbers] if labels else numbers
+                canvas.panel(*heat_map(theta, take(block), rows, text, style, meta, signed=role != "orbit"), words)
             else:
-                y_axis, traces = _curves(theta, take(block), numbers, text, style, meta)
+                y_axis, traces = _curves(theta, take(block), numbers, labels, text, style, meta)
                 for trace in traces:
                     if role == "orbit" and is_angle(reduction, name, trace["meta"]["element"]):
                         gaps = wraps(trace["y"])
                         trace |= {side: np.insert(trace[side], gaps, np.nan) for side in "xy"}
                 canvas.panel(y_axis, traces, words)
     several = len({element for name in names for element in chosen[name]}) > 1
-    return canvas.figure(showlegend=several and count <= MOST_CURVES, legend=legend(style, "element"))
+    return canvas.figure(showlegend=(several or bool(labels)) and count <= MOST_CURVES, legend=legend(style, "element"))
 
 
 def _leading(reduction: Reduction, chosen: dict[str, dict[int, int]]) -> list[str]:
@@ -108,13 +111,13 @@ def _duration(reduction: Reduction) -> str:
 
 
 def _curves(
-    theta: Floats, values: Floats, elements: Sequence[int], label: str, style: Style, meta: Json
+    theta: Floats, values: Floats, elements: Sequence[int], labels: Sequence[str], label: str, style: Style, meta: Json
 ) -> tuple[Json, list[Json]]:
     shown = liveliest(values, _MOST_FORCED_CURVES)
     traces = [
         line(
             *thin(theta, values[:, k]),
-            str(elements[k]),
+            element_name(labels, elements[k]),
             element_line(elements[k], style),
             legendgroup=str(elements[k]),
             meta={**meta, "element": elements[k]},
@@ -125,9 +128,16 @@ def _curves(
 
 
 def heat_map(
-    theta: Floats, values: Floats, rows: Sequence[int], label: str, style: Style, meta: Json, *, signed: bool
+    theta: Floats,
+    values: Floats,
+    rows: Sequence[int] | Sequence[str],
+    label: str,
+    style: Style,
+    meta: Json,
+    *,
+    signed: bool,
 ) -> tuple[Json, list[Json]]:
-    """A y axis and a map with a row for each column of `values`."""
+    """A y axis and a map with a row for each column of `values`, under its number or its escaped name."""
     shown = liveliest(values, _MOST_ROWS)
     numbers = np.asarray(rows)[shown]
     # Cell edges, not centres: plotly misplaces the cells of an uneven grid when it has to guess them.
@@ -143,8 +153,9 @@ def heat_map(
         "hovertemplate": "%{y} at %{x:.3f}: %{z:.4g}<extra></extra>",
         "meta": meta,
     }
-    ticks = {"dtick": 1} if len(rows) <= 5 and np.ptp(numbers) < 8 else {}
-    title = "element" + _share(len(shown), len(rows))
+    named = isinstance(rows[0], str)
+    ticks = {"type": "category"} if named else {"dtick": 1} if len(rows) <= 5 and np.ptp(numbers) < 8 else {}
+    title = ("" if named else "element") + _share(len(shown), len(rows))
     return axis(title, style, autorange="reversed", showgrid=False, **ticks), [trace]
 
 

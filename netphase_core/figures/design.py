@@ -16,6 +16,7 @@ from netphase_core.figures.panels import caption, short
 from netphase_core.figures.sampling import extremes, phases, thin
 from netphase_core.figures.style import LIGHT, Json, Style, escape, method_colour, method_line
 from netphase_core.integrate.curve import wrap
+from netphase_core.study.labels import element_labels, element_of, label_of, with_label
 
 _MOST_CHANNELS = 6  # past this, a heat map for each method
 
@@ -29,7 +30,7 @@ def _sampled(waveform: Waveform) -> tuple[Floats, Floats]:
 
 
 def waveforms(waveforms: Sequence[Waveform], *, study: Study | None = None, style: Style = LIGHT) -> go.Figure:
-    """The inputs over one forcing period, with a panel for each driven variable. A study gives the authors' names."""
+    """The inputs over one forcing period, with a panel for each driven variable. A study gives its names."""
     return as_figure(plain_waveforms(waveforms, style, study))
 
 
@@ -37,11 +38,14 @@ def plain_waveforms(waveforms: Sequence[Waveform], style: Style, study: Study | 
     channels = list(dict.fromkeys(variable for waveform in waveforms for variable in waveform.variables))
     x_axis = phase_axis("phase of the input ψ", style)
     sampled = [(waveform, *_sampled(waveform)) for waveform in waveforms]
+    labels = element_labels(study)
     if len(channels) > _MOST_CHANNELS:
         canvas = Canvas(x_axis, [1] * len(waveforms), style)
         for waveform, psi, values in sampled:
             kept = np.union1d(extremes(np.abs(values).max(axis=1), 128), np.arange(0, len(psi), len(psi) // 64))
-            rows, meta = range(1, values.shape[1] + 1), {"role": "waveform", "method": waveform.method}
+            named = [with_label(short(c), short(label_of(labels, element_of(c)))) for c in waveform.variables]
+            rows = named if labels else range(1, values.shape[1] + 1)
+            meta = {"role": "waveform", "method": waveform.method}
             y_axis, maps = heat_map(psi[kept], values[kept], rows, escape(waveform.method), style, meta, signed=True)
             y_axis["title"]["text"] = y_axis["title"]["text"].replace("element", "channel")
             maps[0]["colorbar"] |= _three_ticks(values[kept])
@@ -58,7 +62,8 @@ def plain_waveforms(waveforms: Sequence[Waveform], style: Style, study: Study | 
         ticks = _three_ticks(np.concatenate([each["y"] for each in lines])) if low else {"nticks": 5}
         name, _, element = channel.rpartition("_")
         y_axis = axis(f"to {short(name)}<sub>{element}</sub>", style, **ticks)
-        canvas.panel(y_axis, lines, caption(study, name, int(element)))
+        words = caption(study, name, int(element)), short(label_of(labels, int(element)), 30)
+        canvas.panel(y_axis, lines, ", ".join(filter(None, words)))
     return canvas.plain(showlegend=True)
 
 

@@ -7,7 +7,10 @@ import plotly.graph_objects as go
 
 from netphase_core.arrays import Floats, Ints
 from netphase_core.figures.canvas import colour_bar, finish, legend
+from netphase_core.figures.panels import element_name
 from netphase_core.figures.style import LIGHT, Json, Style, escape
+from netphase_core.study.labels import element_labels
+from netphase_core.study.limits import MAX_LABEL
 from netphase_core.study.schema import Study
 
 _MOST_NUMBERED = 40  # elements
@@ -28,7 +31,7 @@ def network(
     numbered = count <= _MOST_NUMBERED
     data = _arcs(places[sources[strongest]], places[targets[strongest]], weights[strongest], numbered, style)
 
-    names = [name for group in study.groups for name in (group.labels or [""] * group.size)]
+    labels = element_labels(study)
     marker: Json = {
         "size": float(np.clip(500 / count, 3, 22)),
         "symbol": np.where(np.isin(np.arange(1, count + 1), driven), "square", "circle").tolist(),
@@ -42,11 +45,11 @@ def network(
             "colorscale": "Viridis",
             "colorbar": {**colour_bar(escape(label), style), "len": 0.7},
         }
-    hover = [f"element {k + 1} {escape(name)}".strip() for k, name in enumerate(names)]
+    hover = [f"element {element_name(labels, k + 1, MAX_LABEL)}" for k in range(count)]
     nodes = {"x": places.real, "y": places.imag, "marker": marker, "hovertext": hover, "hoverinfo": "text"}
     data.append({"type": "scatter", "mode": "markers", **nodes, "showlegend": False, "meta": {"role": "elements"}})
     if numbered:
-        text = [escape(name[:12]) or str(k + 1) for k, name in enumerate(names)]
+        text = [element_name(labels, k + 1, 12) for k in range(count)]
         outside = {"x": 1.18 * places.real, "y": 1.18 * places.imag, "text": text, "cliponaxis": False}
         data.append({"type": "scatter", "mode": "text", **outside, "showlegend": False, "hoverinfo": "skip"})
     hidden = {"visible": False, "range": [-1.28, 1.28]}

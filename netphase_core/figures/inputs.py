@@ -10,6 +10,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from netphase_core.figures.canvas import Canvas, axis, key, line, phase_axis
+from netphase_core.figures.panels import element_name
 from netphase_core.figures.style import LIGHT, Json, Style, escape, method_colour, method_line
 
 if TYPE_CHECKING:
@@ -21,7 +22,13 @@ _MOST_BARS = 10
 def ranking(ranking: Ranking, *, style: Style = LIGHT) -> go.Figure:
     """The stability of the best few sets of elements."""
     best = ranking.ranking[:_MOST_BARS]
-    names = [", ".join(map(str, choice.elements[:5])) + ", …" * (len(choice.elements) > 5) for choice in best]
+    size = len(best[0].elements)
+    most = 3 if ranking.labels else 5
+    names = [
+        ", ".join(element_name(ranking.labels, k, 24 // min(size, most)) for k in choice.elements[:most])
+        + ", …" * (size > most)
+        for choice in best
+    ]
     places = list(range(len(best)))
     bars = {
         "type": "bar",

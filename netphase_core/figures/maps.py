@@ -10,9 +10,10 @@ from netphase_core import NetphaseError, Study, Sweep, Tongue
 from netphase_core.arrays import Floats
 from netphase_core.figures.canvas import Canvas, axis, colour_bar, key, line, phase_axis
 from netphase_core.figures.columns import beside, root_axis
-from netphase_core.figures.panels import titled
+from netphase_core.figures.panels import short, titled
 from netphase_core.figures.style import LIGHT, Json, Style, element_colour, escape, method_colour, symbol
-from netphase_core.study.labels import with_unit
+from netphase_core.study.labels import element_labels, element_of, label_of, with_label, with_unit
+from netphase_core.study.parameter import owners_label
 
 # As (on light, on dark).
 _OUTCOMES = {
@@ -131,7 +132,7 @@ def _parameter_axis(result: Sweep, study: Study | None, style: Style) -> Json:
     room = 0.06 * (high - low) or 0.01 * (result.bounds[1] - result.bounds[0])
     reach = [low - room * (low != result.bounds[0]), high + room * (high != result.bounds[1])]
     title = "coupling scale" if result.parameter == "scale" else titled(study, result.parameter)
-    return axis(title, style, range=reach, nticks=7)
+    return axis(with_label(title, short(owners_label(study, result.parameter))), style, range=reach, nticks=7)
 
 
 def _cycle(result: Sweep, study: Study | None, style: Style) -> Canvas:
@@ -164,13 +165,15 @@ def _psf(result: Sweep, column: int, study: Study | None, style: Style) -> Canva
     # Next to an end the PSF grows without bound, and would leave no colours for the rest.
     top = float(min(sizes.max(), 2 * np.quantile(sizes, 0.75))) if sizes.size else 1.0
     cut = " (clipped)" if sizes.size and top < sizes.max() else ""
+    owner = short(label_of(element_labels(study), element_of(variable)))
+    name = with_label(titled(study, variable.rpartition("_")[0], symbol(variable)), owner)
     trace = {
         "type": "heatmap",
         "x": _edges(result.values),
         "y": _edges(result.theta),
         "z": np.ascontiguousarray(values, dtype=np.float32),
         **{"colorscale": style.diverging, "zmin": -top, "zmax": top},
-        "colorbar": colour_bar(f"PSF of {titled(study, variable.rpartition('_')[0], symbol(variable))}{cut}", style),
+        "colorbar": colour_bar(f"PSF of {name}{cut}", style),
         "hovertemplate": "%{x:.4g}, θ = %{y:.3f}: %{z:.4g}<extra></extra>",
         "meta": {"role": "psf", "variable": variable},
     }

@@ -1,9 +1,9 @@
 """Which variables get a panel, and how it is labelled."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from netphase_core.figures.style import escape
-from netphase_core.study.labels import authors_name
+from netphase_core.study.labels import authors_name, label_of, with_label
 from netphase_core.study.schema import Study
 
 MOST_PANELS = 6  # variables drawn when none are named
@@ -25,6 +25,11 @@ def share(shown: int, count: int) -> str:
 def short(name: str, most: int = _ON_AN_AXIS) -> str:
     """Escaped, and cut in the middle, since long names often differ only at one end."""
     return escape(name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}")
+
+
+def element_name(labels: Sequence[str], element: int, most: int = 2 * _ON_AN_AXIS) -> str:
+    """Such as "3 (tip)"."""
+    return with_label(element, short(label_of(labels, element), most))
 
 
 def caption(study: Study | None, name: str, element: int | None = None) -> str:

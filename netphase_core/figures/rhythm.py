@@ -11,10 +11,10 @@ from netphase_core.arrays import Floats
 from netphase_core.errors import NetphaseError
 from netphase_core.figures.canvas import axis, finish, legend, line
 from netphase_core.figures.curves import MOST_CURVES, View, choose, is_angle, over_phase
-from netphase_core.figures.panels import titled
+from netphase_core.figures.panels import element_name, titled
 from netphase_core.figures.sampling import evaluate, extremes, phases, with_edges, wraps
 from netphase_core.figures.style import LIGHT, Json, Style, element_colour, element_line, escape, symbol
-from netphase_core.study.labels import with_unit
+from netphase_core.study.labels import element_labels, with_unit
 
 
 def traces(
@@ -64,15 +64,15 @@ def portrait(
     columns = [column for element in shown for column in pairs[element]]
     sample = partial(evaluate, reduction.orbit_at, columns=columns, width=len(reduction.variables))
     theta, values = with_edges(sample, phases(reduction.mesh, 2000), reduction.mesh)
-    data = []
+    data, labels = [], element_labels(reduction.study)
     for element, (across, up) in zip(shown, values.T.reshape(len(shown), 2, -1), strict=True):
         kept = np.union1d(extremes(across, 400), extremes(up, 400))
-        name, meta = str(element), {"role": "portrait", "element": element}
+        name, meta = element_name(labels, element), {"role": "portrait", "element": element}
         sides = zip((x, y), pairs[element], (across[kept], up[kept]), strict=True)
         turns = [wraps(side) for v, column, side in sides if is_angle(reduction, v, int(reduction.elements[column]))]
         gaps = np.unique(np.concatenate([kept[:0], *turns]))
         broken = np.insert(across[kept], gaps, np.nan), np.insert(up[kept], gaps, np.nan)
-        loop = line(*broken, name, element_line(element, style), legendgroup=name, meta=meta)
+        loop = line(*broken, name, element_line(element, style), legendgroup=str(element), meta=meta)
         data.append({**loop, "customdata": np.insert(theta[kept], gaps, theta[kept][gaps])})
     colours = [element_colour(element, style.dark) for element in shown]
     origin = {"x": values[0, 0::2], "y": values[0, 1::2], "marker": {"color": colours, "size": 7 * style.scale}}

@@ -10,9 +10,10 @@ import plotly.graph_objects as go
 from netphase_core import Reduction
 from netphase_core.figures.canvas import Canvas, axis, line, phase_axis
 from netphase_core.figures.curves import Part, View, over_phase
-from netphase_core.figures.panels import titled
+from netphase_core.figures.panels import short, titled
 from netphase_core.figures.sampling import evaluate, phases, thin, with_edges
 from netphase_core.figures.style import LIGHT, Style, element_line, symbol
+from netphase_core.study.labels import element_labels, label_of, with_label
 
 _REAL: Part = ("Re I<sub>{}</sub>", np.real)
 _IMAGINARY: Part = ("Im I<sub>{}</sub>", np.imag)
@@ -83,6 +84,7 @@ def kicks(
     canvas = Canvas(phase_axis("phase θ of the kick", style), [1], style, theta=True)
     variable = reduction.variables[column]
     name = titled(reduction.study, variable.rpartition("_")[0], symbol(variable) if reduction.elements[-1] > 1 else "")
-    curve = line(*thin(theta, values[:, 0]), f"PSF of {name}", stroke, meta={"role": "psf"})
+    label = short(label_of(element_labels(reduction.study), int(reduction.elements[column])), 30)
+    curve = line(*thin(theta, values[:, 0]), with_label(f"PSF of {name}", label), stroke, meta={"role": "psf"})
     canvas.panel(axis("shift / kick size", style, zeroline=True), [curve, points])
     return canvas.figure(showlegend=True)

@@ -1,4 +1,6 @@
-"""A study's own words in plots and tables: its time unit and its authors' names. All is plain text, not yet escaped."""
+"""A study's own words in plots and tables: its time unit and its names. All is plain text, not yet escaped."""
+
+from collections.abc import Sequence
 
 from netphase_core.study.schema import Study
 
@@ -25,11 +27,36 @@ def authors_name(study: Study | None, name: str, element: int | None = None) -> 
 
 def column_name(study: Study | None, column: str) -> str:
     """The same for a column such as x_3."""
-    name, _, element = column.rpartition("_")
-    return authors_name(study, name, int(element)) if element.isdecimal() else ""
+    return authors_name(study, column.rpartition("_")[0], element_of(column))
 
 
-def described(study: Study | None, column: str) -> str:
-    """Such as "x_3 (Per mRNA)"; the column alone if the authors gave no name."""
-    name = column_name(study, column)
-    return f"{column} ({name})" if name else column
+def element_labels(study: Study | None) -> tuple[str, ...]:
+    """Each element's name on one line, through all groups, or none at all if no element has one."""
+    groups = study.groups if study and any(any(group.labels) for group in study.groups) else ()
+    return tuple(" ".join(label.split()) for group in groups for label in group.labels or [""] * group.size)
+
+
+def label_of(labels: Sequence[str], element: int) -> str:
+    return labels[element - 1] if 1 <= element <= len(labels) else ""
+
+
+def with_label(subject: int | str, label: str) -> str:
+    """Such as "3 (tip)"; the subject alone if there is no label."""
+    return f"{subject} ({label})" if label else str(subject)
+
+
+def numbered(labels: Sequence[str], element: int) -> str:
+    return with_label(element, label_of(labels, element))
+
+
+def element_of(column: str) -> int:
+    """3 for x_3, and 0 for a column of no element."""
+    number = column.rpartition("_")[2]
+    return int(number) if number.isdecimal() else 0
+
+
+def described(study: Study | None, columns: Sequence[str]) -> list[str]:
+    """Such as "x_3 (Per mRNA, tip)", with the authors' name and the element's where there are any."""
+    labels = element_labels(study)
+    words = (", ".join(filter(None, [column_name(study, c), label_of(labels, element_of(c))])) for c in columns)
+    return list(map(with_label, columns, words))

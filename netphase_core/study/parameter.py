@@ -9,6 +9,7 @@ import numpy as np
 
 from netphase_core.errors import NetphaseError
 from netphase_core.study.fields import hint, shown
+from netphase_core.study.labels import element_labels, label_of
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Group, PerElement, Study
 from netphase_core.study.system import TIME, GroupEquations
@@ -104,6 +105,12 @@ def find_parameter(study: Study, label: str, known: Mapping[str, Parameter] | No
     if numbered and (name := meant_name(study, stem, known)):
         return _of_element(study, known[name], int(number))
     raise _unknown(study, label, known)
+
+
+def owners_label(study: Study | None, label: str) -> str:
+    """For `I_3`, the name of element 3, if it has one. A parameter that is itself called `k_3` is no element's."""
+    labels = element_labels(study)
+    return label_of(labels, find_parameter(study, label).element or 0) if study and labels else ""
 
 
 def meant_name(study: Study, word: str, known: Mapping[str, object]) -> str | None:

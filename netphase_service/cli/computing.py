@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import netphase_core as npc
 from netphase_core import NetphaseError, Study
-from netphase_core.study.labels import authors_name, with_unit
+from netphase_core.study.labels import authors_name, element_labels, with_unit
 from netphase_core.study.settings import forcing_table
 from netphase_service.cli import inputs, options, terminal
 from netphase_service.cli.failure import describe
@@ -80,7 +80,7 @@ def design(reduction: Reduction, study: Study, names: Sequence[str]) -> tuple[di
 
 def study_json(study: Study) -> terminal.Json:
     names = {name: authors_name(study, name) for name, _ in summary.names(study)[1:]}
-    return {"title": study.title, "time_unit": study.time_unit, "names": names}
+    return {"title": study.title, "time_unit": study.time_unit, "names": names, "labels": element_labels(study)}
 
 
 def exponents_json(exponents: Iterable[complex]) -> list[list[float] | None]:

@@ -53,6 +53,7 @@ def report(
         markup.heading("Numerical checks"),
         markup.table(summary.checks(reduction)),
         markup.heading("Study"),
+        markup.folded_table("The elements' names", labels) if len(labels := summary.labels(study)) > 1 else "",
         markup.folded_table("The authors' names", names) if len(names := summary.names(study)) > 1 else "",
         markup.listing("Save this text as a .toml file to compute it all again", to_toml(study)),
     ]

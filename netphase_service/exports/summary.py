@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from netphase_core import Forcing, Study
-from netphase_core.study.labels import described, with_unit
+from netphase_core.study.labels import described, element_labels, numbered, with_unit
 
 if TYPE_CHECKING:  # importing them loads numba
     from netphase_core import Reduction, Run, Waveform
@@ -24,6 +24,10 @@ def listed(values: Sequence[object], most: int = 12) -> str:
     return ", ".join(map(str, values[:most])) + more
 
 
+def elements(labels: Sequence[str], numbers: Sequence[int], most: int = 12) -> str:
+    return listed([numbered(labels, element) for element in numbers], most)
+
+
 def rhythm(reduction: Reduction) -> Rows:
     sizes = [f"{sum(group.size for group in reduction.study.groups):,}", f"{len(reduction.variables):,}"]
     times = [number(reduction.period, 8), number(reduction.omega, 8)]
@@ -38,6 +42,11 @@ def names(study: Study) -> Rows:
     """The authors' names, where they differ from those in the equations. Without any, only the header."""
     pairs = dict.fromkeys(pair for group in study.groups for pair in group.names.items() if pair[0] != pair[1])
     return [["in the equations", "the authors' name"], *map(list, pairs)]
+
+
+def labels(study: Study) -> Rows:
+    """The elements that have names. Without any, only the header."""
+    return [["element", "name"], *([str(k), label] for k, label in enumerate(element_labels(study), 1) if label)]
 
 
 def exponents(reduction: Reduction, most: int = 8) -> Rows:
@@ -61,7 +70,7 @@ def forcing(waveform: Waveform, study: Study | None = None) -> Rows:
     weights = used.penalty_weight if isinstance(used.penalty_weight, tuple) else (used.penalty_weight,)
     period = f"{2 * math.pi / waveform.frequency:.8g} {study.time_unit if study else ''}".strip()
     return [
-        ["driven", listed([described(study, column) for column in waveform.variables])],
+        ["driven", listed(described(study, waveform.variables))],
         ["power", number(used.power)],
         ["detuning", f"{number(used.detuning)} (the input's period is {period})"],
         ["target", f"{number(used.target)} rad"],

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from netphase_core import NetphaseError, Study
 from netphase_core.arrays import Floats, Numbers
 from netphase_core.errors import Trajectory
-from netphase_core.study.labels import column_name
+from netphase_core.study.labels import column_name, element_labels, element_of
 
 if TYPE_CHECKING:  # importing them loads numba
     from netphase_core import Reduction, Run, Trace, Waveform
@@ -28,7 +28,7 @@ class Block:
     """One array of an NPZ or MAT file; one or more columns of a CSV file."""
 
     name: str  # a valid MATLAB name, never a user's text
-    values: Numbers  # (rows,) or (rows, columns)
+    values: Numbers  # (rows,) or (rows, columns); of numbers, or of text
     labels: Sequence[str] = ()  # for each column; by default the name
 
 
@@ -37,13 +37,22 @@ class Table:
     blocks: Sequence[Block]
     facts: Facts = field(default_factory=dict)  # in NPZ and MAT files only
     notes: tuple[str, ...] = ()  # to show to whoever takes the file
+    element_labels: tuple[str, ...] = ()  # of the whole network
+    elements: tuple[int, ...] = ()  # those that have columns, whose names a CSV file then gives
+
+
+def labelled(table: Table, study: Study | None, columns: Sequence[str] = ()) -> Table:
+    """With the names of the study's elements. `columns` are the variables that the table shows."""
+    return replace(table, element_labels=element_labels(study), elements=tuple(map(element_of, columns)))
 
 
 def joined(*tables: Table) -> Table:
     """Tables side by side. A block that several have is kept once."""
     blocks = {block.name: block for table in tables for block in table.blocks}
     facts = {name: value for table in tables for name, value in table.facts.items()}
-    return Table(list(blocks.values()), facts, tuple(note for table in tables for note in table.notes))
+    notes = tuple(note for table in tables for note in table.notes)
+    labels = max((table.element_labels for table in tables), default=())
+    return Table(list(blocks.values()), facts, notes, labels, tuple(k for table in tables for k in table.elements))
 
 
 def grid(samples: int, columns: int = 1) -> Floats:
@@ -62,7 +71,8 @@ def _curve(reduction: Reduction, name: str, theta: Floats, values: Numbers) -> T
     labels = reduction.variables if name == "orbit" else [f"{name}_{variable}" for variable in reduction.variables]
     blocks = [Block("theta", theta), Block("time", theta / reduction.omega), Block(name, values, labels)]
     facts: Facts = {"period": reduction.period, "omega": reduction.omega, "exponents": reduction.exponents}
-    return Table(blocks, {**facts, **_words(reduction.study, names=reduction.variables)})
+    table = Table(blocks, {**facts, **_words(reduction.study, names=reduction.variables)})
+    return labelled(table, reduction.study, reduction.variables)
 
 
 def _words(study: Study, **columns: Sequence[str]) -> Facts:
@@ -104,7 +114,7 @@ def kicks(reduction: Reduction, column: int, kicks: Sequence[tuple[float, float,
     return Table([Block(name, values) for name, values in columns.items()])
 
 
-def waveforms(waveforms: Sequence[Waveform], samples: int = SAMPLES) -> Table:
+def waveforms(waveforms: Sequence[Waveform], samples: int = SAMPLES, study: Study | None = None) -> Table:
     psi = grid(samples, sum(len(waveform.variables) for waveform in waveforms))
     blocks, notes = [Block("psi", psi)], []
     facts: dict[str, float] = {}
@@ -113,7 +123,7 @@ def waveforms(waveforms: Sequence[Waveform], samples: int = SAMPLES) -> Table:
         blocks.append(Block(f"waveform_{method}", values, [f"{method}_{name}" for name in waveform.variables]))
         facts |= {"frequency": waveform.frequency, f"stability_{method}": waveform.stability}
         notes += _too_coarse(waveform, values)
-    return Table(blocks, facts, tuple(notes))
+    return labelled(Table(blocks, facts, tuple(notes)), study, [name for each in waveforms for name in each.variables])
 
 
 def gamma(waveforms: Sequence[Waveform], samples: int = SAMPLES) -> Table:
@@ -143,8 +153,9 @@ def runs(runs: Sequence[Run], pinned: Sequence[tuple[str, Run]] = ()) -> Table:
     return Table(blocks, {f"{name}_applied_power": run.applied_power for name, _, run in named})
 
 
-def trajectory(trajectory: Trajectory) -> Table:
-    return Table([Block("time", trajectory.times), Block("states", trajectory.states, trajectory.variables)])
+def trajectory(trajectory: Trajectory, study: Study | None = None) -> Table:
+    blocks = [Block("time", trajectory.times), Block("states", trajectory.states, trajectory.variables)]
+    return labelled(Table(blocks), study, trajectory.variables)
 
 
 def time_course(trace: Trace) -> Table:
@@ -154,7 +165,8 @@ def time_course(trace: Trace) -> Table:
         blocks.append(Block("states", trace.states, trace.variables))
     if helpers:
         blocks.append(Block("outputs", np.column_stack(list(trace.outputs.values())), helpers))
-    return Table(blocks, _words(trace.study, names=trace.variables, output_names=helpers))
+    table = Table(blocks, _words(trace.study, names=trace.variables, output_names=helpers))
+    return labelled(table, trace.study, (*trace.variables, *helpers))
 
 
 def signal(waveform: Waveform, samples: int = 1000, rate: float | None = None, periods: int = 1) -> Table:

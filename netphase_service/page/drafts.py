@@ -129,7 +129,7 @@ def _group(part: Values, place: str, study: Study) -> Json:
         "parameters": _numbers(part, "parameters", place, old.size, size),
         "initial": _numbers(part, "initial", place, old.size, size),
         "angles": part.text("angles", longest=2000).replace(",", " ").split(),
-        "labels": old.labels if old.size == size else (),
+        "labels": (*old.labels, *[""] * size)[:size] if old.labels else (),  # as the links are cut or kept
     }
 
 

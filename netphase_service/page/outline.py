@@ -8,7 +8,7 @@ import numpy as np
 from netphase_core import METHODS
 from netphase_core.control.design import ALL_METHODS
 from netphase_core.formats.networks.result import counted
-from netphase_core.study.labels import authors_name
+from netphase_core.study.labels import authors_name, element_labels
 from netphase_core.study.library import MODELS
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Study
@@ -82,7 +82,6 @@ def outline(study: Study) -> Json:
     parameters = dict.fromkeys(name for group in study.groups for name in group.parameters)
     main = list(dict.fromkeys(main_variables(study)))
     caption = f"colour: {', '.join(main[:3])}"
-    has_labels = any(group.labels for group in study.groups)
     return {
         "size": size,
         "large": is_large(study),
@@ -92,7 +91,7 @@ def outline(study: Study) -> Json:
             {"name": group.name, "size": group.size, "first": start, "parameters": list(group.parameters)}
             for group, start in zip(study.groups, starts, strict=False)
         ],
-        "labels": [label for g in study.groups for label in g.labels or [""] * g.size] if has_labels else None,
+        "labels": list(element_labels(study)) or None,
         "links": [[int(k), int(source), int(target), weight] for k, source, target, weight in drawn.tolist()],
         "positions": positions(size, links[:, 1:3].astype(np.int64) - 1).round(3).tolist(),
         "parameters": labelled(study, sorted(parameters, key=lambda name: name not in _CURRENTS)),

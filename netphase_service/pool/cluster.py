@@ -126,7 +126,7 @@ class Cluster:
         self._closed = threading.Event()
         # A client that fails to connect leaves its own loop running, with a thread and its files.
         self._runner: Any = LoopRunner()
-        self._runner.start()
+        self._runner.start()  # type: ignore[no-untyped-call]
         self._look()
         self._report()
         threading.Thread(target=self._watch, daemon=True).start()

@@ -51,7 +51,8 @@ def design(payload: Json, context: Context) -> Json:
     waveforms = made.waveforms
     plots = {
         "waveforms-plot": Plot(
-            lambda: plain_waveforms(waveforms, style, request.study), lambda: tables.waveforms(waveforms)
+            lambda: plain_waveforms(waveforms, style, request.study),
+            lambda: tables.waveforms(waveforms, study=request.study),
         ),
         "gamma-plot": Plot(lambda: plain_gamma(waveforms, style), lambda: tables.gamma(waveforms)),
     }

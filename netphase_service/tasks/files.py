@@ -62,7 +62,7 @@ def signal(payload: Json, context: Context) -> Json:
         raise made.refusals[method]
     rate = form.number("rate") if "rate" in form else None
     table = tables.signal(made.waveforms[0], rate=rate, periods=form.whole("periods", 1, 100_000))
-    return saved(f"signal-{method}", table, kind)
+    return saved(f"signal-{method}", tables.labelled(table, request.study), kind)
 
 
 def report(payload: Json, context: Context) -> bytes:

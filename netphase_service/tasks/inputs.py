@@ -1,7 +1,5 @@
 """The Design step's best elements, locked state and uploaded input."""
 
-from dataclasses import asdict
-
 import netphase_core as npc
 from netphase_core import figures
 from netphase_core.control.design import ALL_METHODS
@@ -10,7 +8,7 @@ from netphase_core.formats.samples import read_input
 from netphase_core.progress import part
 from netphase_core.study.custom import custom_table
 from netphase_core.study.limits import MAX_ELEMENTS
-from netphase_service.exports.inputs import locked_table, ranking_table
+from netphase_service.exports.inputs import choices, locked_table, ranking_table
 from netphase_service.page.outline import chosen_methods
 from netphase_service.page.plots import BLANK, Plot, shown
 from netphase_service.page.request import Json, Request
@@ -30,7 +28,7 @@ def rank(payload: Json, context: Context) -> Json:
     found = npc.rank(reduction, study.forcing, method, size=size, progress=context.progress)
     plot = Plot(lambda: figures.ranking(found, style=request.style), lambda: ranking_table(found))
     more = {
-        "choices": [asdict(choice) for choice in found.ranking[:_LISTED]],
+        "choices": choices(found, _LISTED),
         "exact": found.exact,
         "tints": (found.merit / found.merit.max()).round(3).tolist(),
         "notes": found.notes,

@@ -3,6 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from netphase_core.study.library import MODELS
+
 # The counter comes first, so the page must not take it for the cell's activity.
 ODE = b"""table f f.tab
 par level=1,w=1
@@ -31,11 +33,39 @@ def test_an_ode_file_opens_with_its_table_and_a_named_set(tab):
     assert tab.state("study.sets") == {"fast": {"w": 2}}
 
 
+def typeset(tab):
+    """The preview's lines, read from the glyphs that MathJax drew."""
+    script = """lines => lines.map(line => [...line.querySelectorAll('[data-c]')]
+        .map(glyph => String.fromCodePoint(parseInt(glyph.dataset.c, 16))).join('').normalize('NFKC'))"""
+    lines = tab.page.locator("#group-preview mjx-container").evaluate_all(script)
+    return ["".join(letter for letter in line if letter.isprintable() and letter != " ") for line in lines]
+
+
 def test_the_editor_typesets_each_new_line(tab):
     tab.press("Equations")
     drawn = tab.page.locator("#group-preview mjx-container")
     expect(drawn).to_have_count(2)
-    before = drawn.first.inner_html()
     tab.type("equations", "u' = -u\nv' = I - v\nwhen v >= 0.1: v = 0; u = 1")
     expect(drawn).to_have_count(3)
-    assert drawn.first.inner_html() != before
+    assert typeset(tab) == ["dudt=−u", "dvdt=I−v", "whenv≥0.1:v←0,u←1"]
+
+
+def test_the_editor_typesets_each_model_of_the_library_afresh(tab):
+    tab.press("Equations")
+    expect(tab.page.locator("#group-preview mjx-container")).to_have_count(2)
+    assert typeset(tab)[0] == "dudt=δ(v+a−bu)"
+    tab.pick("library-model", MODELS["hodgkin-huxley"].title)
+    expect(tab.page.locator("#group-preview mjx-container")).to_have_count(10)
+    assert typeset(tab)[:2] == ["dVdt=I−gNam3h(V−ENa)−gKn4(V−EK)−gL(V−EL)C", "dmdt=αm(1−m)−βmm"]
+
+
+def test_the_names_in_a_file_are_shown_and_outlast_edits_and_links(tab, open_tab):
+    names = ["hub", "<i>$x$", "tip"]
+    tab.upload("links.csv", b"source,target,weight\nhub,<i>$x$,0.1\n<i>$x$,hub,0.02\nhub,tip,0.2\n")
+    tab.press("Use with FitzHugh-Nagumo cells")
+    assert tab.page.locator("#graph .name").all_text_contents() == names
+    assert "2 (<i>$x$)" in tab.page.text_content("#space-time-plot")
+    tab.press("Design").press("Best elements")
+    assert "2 (<i>$x$)" in tab.text("#ranking")
+    tab.press("Equations").type("group-size", "2").press("Apply").type("scale", "1.5")
+    assert open_tab(tab.link()).page.locator("#graph .name").all_text_contents() == names[:2]

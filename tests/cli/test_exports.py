@@ -38,6 +38,7 @@ def test_every_table_survives_every_format(ring, ring_waveforms, ring_runs):
         for block in table.blocks:
             np.testing.assert_array_equal(npz[block.name], block.values)
             np.testing.assert_array_equal(mat[block.name].reshape(block.values.shape), block.values)
+            assert mat[block.name].dtype in (float, complex)
             if block.values.ndim == 2:
                 assert list(npz[f"{block.name}_columns"]) == list(block.labels)
                 assert [cell[0] for cell in mat[f"{block.name}_columns"].ravel()] == list(block.labels)

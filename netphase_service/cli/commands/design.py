@@ -40,14 +40,13 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
     notes += [f"{name}: {error.message}" for name, error in unlocked.items()]
 
     def table() -> tables.Table:
-        curves = tables.waveforms(waveforms, samples), tables.gamma(waveforms, samples), locked_table(states, samples)
-        return tables.joined(*curves)
+        curves = tables.waveforms(waveforms, samples, study), tables.gamma(waveforms, samples)
+        return tables.joined(*curves, locked_table(states, samples))
 
     saving.write_results(arguments.out, table, study, reduction, waveforms, notes=notes)
     if arguments.signal:
-        saving.write_table(
-            arguments.signal, tables.signal(waveforms[0], samples, arguments.rate, arguments.repeat or 1)
-        )
+        signal = tables.signal(waveforms[0], samples, arguments.rate, arguments.repeat or 1)
+        saving.write_table(arguments.signal, tables.labelled(signal, study))
     if not arguments.json:
         settings, rows = summary.forcing(waveforms[0], study), summary.designs(waveforms, study)
         more = locked_rows(states) if states else None

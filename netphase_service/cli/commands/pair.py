@@ -3,6 +3,7 @@
 import argparse
 
 import netphase_core as npc
+from netphase_core.study.labels import element_labels, numbered
 from netphase_core.study.limits import MAX_PERIODS
 from netphase_service.cli import computing, exploring, options, terminal
 from netphase_service.exports import maps, summary
@@ -39,8 +40,9 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
         curves = {key: getattr(result, key) for key in ("strength", "phi", "h12", "h21", "drift")}
         wires = {"links": links, "back": back, "terms": terms}
         return exploring.about(reduction, result) | wires | curves | exploring.runs_json(result.basins)
+    labels = element_labels(reduction.study)
     facts = [
-        [name, summary.listed([f"{a}:{b}" for a, b in way]) or "none"]
+        [name, summary.listed([f"{numbered(labels, a)}:{numbered(labels, b)}" for a, b in way]) or "none"]
         for name, way in (("copy 1 to 2", links), ("copy 2 to 1", back))
     ]
     facts += [[f"term of {key}", text] for key, text in terms.items()] + [["strength", f"{result.strength:g}"]]

@@ -2,7 +2,6 @@
 
 import argparse
 from contextlib import nullcontext
-from dataclasses import asdict
 
 import netphase_core as npc
 from netphase_core.control.design import ALL_METHODS
@@ -53,7 +52,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
         "method": method,
         "size": size,
         "exact": found.exact,
-        "ranking": [asdict(choice) for choice in found.ranking],
+        "ranking": inputs.choices(found),
         "merit": found.merit,
         "forcing": forcing_table(found.forcing),
         "notes": [*reduction.notes, *found.notes],

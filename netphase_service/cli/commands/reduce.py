@@ -89,9 +89,7 @@ def _variables(reduction: Reduction) -> str:
         lows, highs = zip(*((values.min(axis=0), values.max(axis=0)) for values in map(curve, chunks)), strict=True)
         ends += [np.min(lows, axis=0), np.max(highs, axis=0)]
     shown = np.sort(np.argsort(-np.maximum(-ends[2], ends[3]), kind="stable")[:_MOST_LISTED])
-    rows = [
-        [described(reduction.study, reduction.variables[k]), *(summary.number(end[k], 3) for end in ends)]
-        for k in shown
-    ]
+    names = described(reduction.study, [reduction.variables[k] for k in shown])
+    rows = [[name, *(summary.number(end[k], 3) for end in ends)] for name, k in zip(names, shown, strict=True)]
     rest = f"\n(the {len(shown)} of {count:,} with the largest PSF)" if len(shown) < count else ""
     return terminal.table([["variable", "least", "greatest", "least PSF", "greatest PSF"], *rows]) + rest

@@ -5,9 +5,11 @@ from dataclasses import asdict
 
 import netphase_core as npc
 from netphase_core.study import fields
-from netphase_core.study.labels import with_unit
+from netphase_core.study.labels import with_label, with_unit
+from netphase_core.study.parameter import owners_label
 from netphase_service.cli import computing, exploring, options, terminal
 from netphase_service.exports import maps, summary
+from netphase_service.exports.tables import labelled
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +31,9 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
         fields.choice(arguments.variable, "--variable", build_model(study).variables, "variable")
     with exploring.running("sweep", arguments) as how:
         result = npc.sweep(study, arguments.parameter, arguments.start, arguments.stop, points=arguments.points, **how)
-    exploring.write(arguments, "sweep", result, maps.sweep, variable=arguments.variable, study=study)
+    exploring.write(
+        arguments, "sweep", result, lambda it: labelled(maps.sweep(it), study), variable=arguments.variable, study=study
+    )
     if arguments.json:
         keys = ("parameter", "bounds", "origin", "values", "periods", "variables", "theta", "psf", "states", "notes")
         endings = [asdict(end) | {"multiplier": [end.multiplier.real, end.multiplier.imag]} for end in result.endings]
@@ -38,7 +42,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
         return computing.study_json(study) | found
     rows = [
         [
-            result.parameter,
+            with_label(result.parameter, owners_label(study, result.parameter)),
             with_unit(study, "period"),
             *(f"exponent {k + 1}" for k in range(min(result.exponents.shape[1], 3))),
         ]

@@ -10,7 +10,7 @@ import numpy as np
 import netphase_core as npc
 from netphase_core.arrays import Floats
 from netphase_core.study import fields
-from netphase_core.study.labels import described, with_unit
+from netphase_core.study.labels import described, element_labels, element_of, label_of, with_label, with_unit
 from netphase_core.study.parameter import meant_name, numbered_groups, values_in
 from netphase_core.study.resolve import resolve
 from netphase_core.study.system import TIME
@@ -72,7 +72,9 @@ def _course(result: npc.Trace, columns: Mapping[str, Floats]) -> str:
         [summary.number(float(result.times[k]), 7), *(summary.number(float(columns[c][k])) for c in shown)]
         for k in picked
     ]
-    text = terminal.table([[with_unit(result.study, "time"), *shown], *rows])
+    labels = element_labels(result.study)
+    headings = [with_label(column, label_of(labels, element_of(column))) for column in shown]
+    text = terminal.table([[with_unit(result.study, "time"), *headings], *rows])
     if len(picked) == count and len(shown) == len(columns):
         return text
     part = f"{len(picked)} of {count:,} samples and {len(shown)} of {len(columns):,} columns"
@@ -81,9 +83,7 @@ def _course(result: npc.Trace, columns: Mapping[str, Floats]) -> str:
 
 def _ranges(study: npc.Study, columns: Mapping[str, Floats]) -> str:
     rows = [["variable", "least sample", "greatest sample"]]
-    for name, values in list(columns.items())[:_MOST_LISTED]:
-        rows.append(
-            [described(study, name), *(summary.number(float(end.reduce(values))) for end in (np.fmin, np.fmax))]
-        )
+    for name, values in zip(described(study, list(columns)[:_MOST_LISTED]), columns.values(), strict=False):
+        rows.append([name, *(summary.number(float(end.reduce(values))) for end in (np.fmin, np.fmax))])
     more = f"\n({len(columns) - _MOST_LISTED:,} more)" if len(columns) > _MOST_LISTED else ""
     return terminal.table(rows) + more

@@ -16,6 +16,7 @@ from netphase_core.formats.xpp.export.printer import DEFINITIONS, LONGEST, Print
 from netphase_core.formats.xpp.export.resets import reset_lines
 from netphase_core.formats.xpp.export.sets import set_lines, settings
 from netphase_core.formats.xpp.export.values import Values, of_element
+from netphase_core.study.labels import element_labels
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Study
 
@@ -67,8 +68,10 @@ class Writer:
         starts = [{**group.parameters, **group.initial} for group in groups]
         initial = [f"{self.meanings[g, k, x].text}={digits(of_element(starts[g].get(x, 0), k))}" for g, k, x in states]
         folded = [f"fold={self.meanings[g, k, x].text}" for g, k, x in states if x in groups[g].angles]
+        named = [comment(f"Element {k} is {name}") for k, name in enumerate(element_labels(self.study), 1) if name]
         lines = [
             *([comment(self.study.title)] if self.study.title.strip() else []),
+            *named[:_MOST_LEGEND],
             *self.legend[:_MOST_LEGEND],
             *_listed("par", values.parameters),
             *_listed("wiener", values.wieners),
