@@ -52,6 +52,7 @@ def preview(name: str, found: Preview) -> list[Component]:
         "row",
         button("Transpose", toggle="temp.reading.transpose"),
         button("Links go both ways", toggle="temp.reading.undirected"),
+        *(button(f"Weights from {name[:40]}", set={"temp.reading.name": name}) for name in found.unused),
     )
     uses = box(
         "row",

@@ -19,9 +19,9 @@ from netphase_core.formats.disk import Beside, in_folder, named, read_path
 from netphase_core.formats.networks import binary_reader, read_coupling
 from netphase_core.formats.networks.result import CouplingFile, Options, checked_options
 from netphase_core.formats.sbml import read_model
+from netphase_core.formats.zips import unpacked
 from netphase_core.study.catalogue import PRESETS, preset_path
 from netphase_core.study.fields import shown
-from netphase_core.study.limits import check_bytes
 from netphase_core.study.schema import Study
 from netphase_core.study.syntax import read_json, read_toml
 from netphase_core.study.values import Values, with_values
@@ -99,7 +99,7 @@ def read_file(
     """
     with named(filename):
         options = checked_options(options)
-        check_bytes(len(data))
+        data, filename = unpacked(data, filename)
         suffix = PureWindowsPath(filename.lower().removesuffix(".txt")).suffix
         if as_network and suffix != ".ode":
             raise NetphaseError("input", "Only an XPPAUT .ode file has arrays that can be read as a network.")

@@ -1,26 +1,26 @@
 """Reads one period of an input from a table file."""
 
-import io
 import os
 import re
-import zipfile
 
 import numpy as np
 
 from netphase_core.arrays import Floats
 from netphase_core.folders import user_path
-from netphase_core.formats.decoding import decode
+from netphase_core.formats.clock import DAY
 from netphase_core.formats.disk import named, read_path
-from netphase_core.formats.networks import binary_reader, text, workbook
-from netphase_core.formats.networks.cells import Row, Table, counts_up, is_number, table_of, value_of, values_of
-from netphase_core.formats.networks.result import damaged, refusal
-from netphase_core.study.custom import MAX_SAMPLES, read_custom
+from netphase_core.formats.networks.result import refusal
+from netphase_core.formats.sample_tables import TIME, Columns, read_columns
+from netphase_core.study.custom import read_custom
 from netphase_core.study.fields import shown
-from netphase_core.study.limits import check_bytes, check_limit, check_unpacked
 from netphase_core.study.schema import CustomInput
 
-_MOST_BYTES = 8 * 2**20
-_TIME = re.compile(r"(t|times?|psi|ψ|phase|theta|θ|seconds?|m?s)(?![a-z\d])(?!_\d)", re.IGNORECASE)
+_INDEX = re.compile(
+    r"(?:|#|unnamed: 0|n|no|nr|num|number|id|idx|index|row|(?:sample|point|step|frame|scan|record)s?)"
+    r"[ _.]*+(?:#|no|nr|num|number|id|index)?\.?",
+    re.IGNORECASE,
+)
+_SIGNAL = re.compile(r"\w+_\d+")  # as netphase names a driven variable
 
 
 def load_input(path: str | os.PathLike[str]) -> CustomInput:
@@ -32,112 +32,83 @@ def load_input(path: str | os.PathLike[str]) -> CustomInput:
 def read_input(data: bytes, filename: str) -> tuple[CustomInput, list[str]]:
     """The input, and what had to be assumed."""
     with named(filename):
-        check_bytes(len(data))
-        table = _workbook(data) if binary_reader(data) else _text(data)
-        header, values = _numbers(table)
-        notes, given = [], {}
-        if len(values) == 1:
-            header, values = [], values.T
-        if clocks := [k for k, name in enumerate(header) if _TIME.match(name)]:
-            others = [k for k, name in enumerate(header) if k != clocks[0] and (name or k)]  # not pandas' index
-            if not others:
-                raise refusal(f"There is only the column {shown(header[clocks[0]])}. The input's values are missing.")
-            header, values = [header[clocks[0]]], values[:, [clocks[0], *others]]
-        steps = np.diff(values[:, 0])
-        rising = (steps >= 0).all() and (steps > 0).mean() > 0.3
-        if clocks and not rising:
-            raise refusal(f"The times in the column {shown(header[0])} must rise.")
-        if clocks or (values.shape[1] > 1 and rising and not re.fullmatch(r"\w+_\d+", "".join(header[:1]))):
-            times, values = values[:, 0] - values[0, 0], values[:, 1:]
-            even = np.abs(times - np.linspace(0, times[-1], len(times))).max() < 0.05 * steps.mean()
-            # A last sample that repeats the first on a slope is the next period's first.
-            near = 1e-6 * np.ptp(values)
-            if even and np.abs(values[-1] - values[0]).max() <= near < np.abs(values[-1] - values[-2]).max():
-                values = values[:-1]
-            given = {} if even else {"times": (times / times[-1]).tolist()}
-            period = steps.mean() * len(values) if even else times[-1]
-            notes.append(f"The first column was read as time. Its period, {period:.6g}, is stretched to the forcing's.")
+        columns = read_columns(data, filename)
+        if len(columns.values) == 1 and columns.clock is None:
+            columns = Columns([], columns.values.T, None, columns.notes)
+        time = _time_column(columns)
+        counters = [k for k in range(columns.values.shape[1]) if k != time and _only_counts(columns, k, time)]
+        notes = columns.notes + [f"Left out {_called(columns, k)}, which only counts the samples." for k in counters]
+        values = np.delete(columns.values, counters if time is None else [time, *counters], axis=1)
+        if not values.size:
+            raise refusal(f"There is only {_called(columns, time or 0)}. The input's values are missing.")
+        given = {}
+        if time is not None:
+            if not _rises(columns.values[:, time]):
+                raise refusal(f"The times in {_called(columns, time)} must rise.")
+            values, fractions, period = _one_period(columns.values[:, time], values, time == columns.clock)
+            given = {} if fractions is None else {"times": fractions.tolist()}
+            length = f"{period:.6g}" + " hours" * (time == columns.clock)
+            notes.append(f"Read {_called(columns, time)} as time. Its period, {length}, is stretched to the forcing's.")
+            if time == columns.clock:
+                notes.append("Samples are joined by straight lines. For a sudden switch, give two rows the same time.")
+        if values.shape[1] > 1:
+            notes.append(f"The input has {values.shape[1]} signals, one for each driven variable.")
         samples = (values[:, 0] if values.shape[1] == 1 else values).tolist()
         return read_custom({"samples": samples, **given}), notes
 
 
-def _text(data: bytes) -> Table:
-    if len(data) > _MOST_BYTES:
-        raise refusal(f"The file is too large for one period of an input, which has {MAX_SAMPLES:,} samples at most.")
-    lines, comment = text._without_comments(decode(data)[0])
-    check_limit(len(lines), MAX_SAMPLES + 50, "rows")
-    declared = re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0][1], re.IGNORECASE) if lines else None
-    lines = lines[bool(declared) :]
-    if not lines:
-        raise refusal("The file holds no samples.")
-    separator = declared[1] if declared else text._separator(lines)
-    table = text._split(lines, separator)
-    if separator == "," and _one_column(lines, table):
-        table = text._split(lines, ";")
-    table.comment = [cell for row in text._split([(0, comment)], separator).rows for cell in row.cells]
-    return table
+def _called(columns: Columns, k: int) -> str:
+    return f"the column {shown(columns.names[k])}" if columns.names and columns.names[k] else f"column {k + 1}"
 
 
-def _one_column(lines: list[tuple[int, str]], table: Table) -> bool:
-    """Whether the commas mark decimals. Pairs of whole numbers look the same, but have a header or rising times."""
-    body = [row for row in table.rows if is_number(row.cells[0])]
-    numbered = {row.line for row in body}
-    if not body or not all(
-        re.fullmatch(r"\s*[-+−]?\d+(,\d+)?([eE][-+]?\d+)?\s*", s) for k, s in lines if k in numbered
-    ):
-        return False
-    if any(len(row.cells) == 1 for row in body):
+def _rises(values: Floats) -> bool:
+    steps = np.diff(values)
+    return bool(len(steps) and (steps >= 0).all() and (steps > 0).mean() > 0.3)
+
+
+def _counts(values: Floats) -> bool:
+    return bool(values[0].is_integer() and (np.diff(values) == 1).all())
+
+
+def _time_column(columns: Columns) -> int | None:
+    if columns.clock is not None:
+        return columns.clock
+    values, names = columns.values.T, columns.names or [""] * columns.values.shape[1]
+    if timed := [k for k, name in enumerate(names) if TIME.match(name)]:
+        return next((k for k in timed if _rises(values[k])), timed[0])
+    if len(values) < 2 or _SIGNAL.fullmatch(names[0]) or not _rises(values[0]):
+        return None
+    if not _counts(values[0]) or not _INDEX.fullmatch(names[0]):
+        return 0
+    # The samples' numbers may stand before times that have no known name.
+    steps = np.diff(values[1])
+    even = len(steps) > 1 and steps.min() > 0.95 * steps.max() > 0 and not _SIGNAL.fullmatch(names[1])
+    if len(values) > 2 and (even or "time" in names[1].lower()):
+        return 1
+    return None if columns.names else 0
+
+
+def _only_counts(columns: Columns, k: int, time: int | None) -> bool:
+    """Whether column k numbers the samples, or gives their times once more."""
+    values, name = columns.values[:, k], columns.names[k] if columns.names else ""
+    if time is not None and TIME.match(name) and _rises(values):
         return True
-    steps = np.diff([value_of(row.cells[0]) or 0.0 for row in body])
-    headed = any(len(row.cells) == 2 for row in table.rows if row.line < body[0].line)
-    return not headed and not (len(steps) and (steps >= 0).all() and (steps > 0).mean() > 0.3)
+    if time is not None and k < time and _counts(values) and columns.values.shape[1] > 2:
+        return True
+    steps = np.diff(values)
+    is_index = bool(columns.names and _INDEX.fullmatch(name) and (steps > 0).all() and (values % 1 == 0).all())
+    return is_index and columns.values.shape[1] > 1 + (time is not None and name == "n")  # n is also a gate
 
 
-def _workbook(data: bytes) -> Table:
-    import openpyxl
-
-    if not data.startswith(b"PK") or b"xl/workbook.xml" not in data:
-        raise refusal("An input's samples are read from CSV, TSV, plain text or xlsx. Save them as one of those.")
-    with damaged("xlsx"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_unpacked(sum(member.file_size for member in archive.infolist()))
-        if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in archive.infolist()):
-            raise refusal("The workbook is compressed in an unusual way. Save it again with a spreadsheet.")
-        workbook._check_parts(archive)
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-        spent = [0]
-        tables = [table_of(workbook._rows(sheet, spent)) for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    tables = [table for table in tables if sum(is_number(c) for row in table.rows[:60] for c in row.cells[:60]) > 1]
-    if len(tables) != 1:
-        raise refusal(f"The workbook has {len(tables)} sheets of numbers. Keep the input's samples on just one.")
-    check_limit(len(tables[0].rows), MAX_SAMPLES + 50, "rows")
-    return tables[0]
-
-
-def _numbers(table: Table) -> tuple[list[str], Floats]:
-    """The header, if there is one, and the rows below it."""
-    blanks = [next(k for k, cell in enumerate(row.cells) if cell) for row in table.rows if is_number(row.cells[-1])]
-    margin = min(blanks[-2:], default=0)
-    rows = [Row(row.line, row.cells[margin:] or [""]) for row in table.rows]
-    first = next((k for k, row in enumerate(rows) if is_number(row.cells[0])), None)
-    if first is None:
-        raise refusal("The file holds no samples: no row starts with a number.")
-    above = [row.cells for row in rows[max(first - 2, 0) : first] if len(row.cells) == len(rows[first].cells)]
-    if above and is_number(above[-1][-1]) and (len(above) > 1 or not counts_up(above[-1][1:])):
-        first -= 1  # not a header, but a sample with a bad first cell
-    body, header = rows[first:], rows[first - 1].cells if first else table.comment
-    known = values_of((cell for row in body for cell in row.cells), table.separator, None)
-    for row in body:
-        if len(row.cells) != len(body[0].cells):
-            raise refusal(f"This row has {len(row.cells)} cells, and the first has {len(body[0].cells)}.", row.line)
-        if bad := [cell for cell in row.cells if np.isnan(known[cell])]:
-            raise refusal(f"{shown(bad[0])} is not a finite number.", row.line)
-    values = np.array([[known[cell] for cell in row.cells] for row in body])
-    if values.size < 2:
-        raise refusal("An input needs at least 2 samples.")
-    if len(header) != values.shape[1]:
-        if values.shape[1] == 1 and len(header) > 1 and _TIME.match(header[0]) and first:
-            raise refusal("The header names more columns than have values.", rows[first - 1].line)
-        return [], values
-    if header[0] == "" and values.shape[1] == 2 and all(is_number(cell) for cell in header[1:]):
-        return [], values[:, 1:]
-    return header, values
+def _one_period(times: Floats, values: Floats, by_clock: bool) -> tuple[Floats, Floats | None, float]:
+    """The samples, their times as fractions of the period unless they are evenly spread, and the period."""
+    times = times - times[0]
+    step = times[-1] / (len(times) - 1)
+    if np.abs(times - np.linspace(0, times[-1], len(times))).max() >= 0.05 * step:
+        period = max(times[-1], DAY) if by_clock and times[-1] >= DAY / 3 else times[-1]  # a schedule repeats daily
+        return values, times / period, period
+    # A last sample that repeats the first on a slope is the next period's first, as is one a whole day later.
+    near, is_day = 1e-6 * np.ptp(values), by_clock and np.isclose(times[-1], DAY)
+    if np.abs(values[-1] - values[0]).max() <= near and (is_day or near < np.abs(values[-1] - values[-2]).max()):
+        return values[:-1], None, times[-1]
+    return (values, times / times[-1], DAY) if is_day else (values, None, step * len(values))

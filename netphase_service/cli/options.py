@@ -28,6 +28,7 @@ _FILE_FLAGS = {
     "encoding": "--encoding",
     "name": "--name",
     "size": "--nodes",
+    "merge_names": "--merge-names",
 }
 
 
@@ -69,6 +70,7 @@ def add_study(parser: argparse.ArgumentParser, metavar: str = "STUDY") -> None:
     add("--encoding", help="of a text file, such as cp1252")
     add("--name", help="the sheet, variable or edge attribute that holds the weights")
     add("--nodes", type=whole(1, MAX_ELEMENTS), metavar="N", help="how many, where the last ones have no links")
+    add("--merge-names", action=argparse.BooleanOptionalAction, help="whether hub, Hub and hub. are one element")
 
 
 def open_study(arguments: argparse.Namespace) -> Study:

@@ -27,6 +27,7 @@ class Preview:
     labels: list[str] = field(default_factory=list)
     corner: list[list[float]] = field(default_factory=list)
     sets: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()
 
 
 def content(upload: Values) -> bytes:
@@ -54,7 +55,7 @@ def preview(found: Found) -> Preview:
     corner[found.targets[inside], found.sources[inside]] = found.weights[inside]
     labels = [f"{k} {label[:16]}".strip() for k, label in enumerate(found.labels[:shown] or [""] * shown, 1)]
     part = f" The first {shown} are shown." * (shown < found.size)
-    return Preview(found.notes[0] + part, found.notes[1:], labels=labels, corner=corner.tolist())
+    return Preview(found.notes[0] + part, found.notes[1:], labels=labels, corner=corner.tolist(), unused=found.unused)
 
 
 def of_library_cells(links: CouplingFile, model: str = "fitzhugh-nagumo") -> Study:

@@ -109,6 +109,13 @@ def test_a_coupling_file_is_previewed_and_transposed(tab):
     assert tab.period() == pytest.approx(36.518, abs=1e-3)
 
 
+def test_the_preview_offers_other_readings(tab):
+    tab.upload("links.csv", b"source,target,length\nhub,tip,2\ntip,Hub,3\nhub,hub,4\n").press("True")
+    expect(tab.press("Weights from length").page.locator("#preview")).not_to_contain_text("no weights")
+    tab.press("Use with FitzHugh-Nagumo cells")
+    assert matrix(tab).tolist() == [[4, 3], [2, 0]]
+
+
 def test_bad_files_name_their_cause_and_lose_nothing(tab):
     study, text = tab.state("study"), (CASES / "ring.toml").read_text()
     for name, content, cause in [

@@ -128,6 +128,12 @@ def test_convert_a_coupling_file(netphase, tmp_path):
     assert turned["group"][0]["model"] == "van-der-pol"
 
 
+def test_nearly_the_same_names_are_settled_by_a_flag(netphase, tmp_path):
+    (path := tmp_path / "links.csv").write_text("source,target\nhub,tip\ntip,Hub\n")
+    assert "Add --merge-names or --no-merge-names" in netphase("convert", path).err
+    assert netphase("convert", path, "--merge-names", "--json").json["group"][0]["labels"] == ["hub", "tip"]
+
+
 def test_an_ambiguous_file_names_its_flag(netphase, tmp_path):
     path = tmp_path / "links.csv"
     path.write_text("1,2,0.5\n2,3,0.5\n3,1,0.5\n")

@@ -1,12 +1,11 @@
 """Workbooks, NumPy and MATLAB files, graphs, and objects in Python."""
 
-import io
 import pickle
 
 import networkx as nx
 import numpy as np
-import openpyxl
 import pytest
+from coupling_files import saved, workbook
 from scipy import io as matlab
 from scipy import sparse
 
@@ -18,22 +17,6 @@ from netphase_core.study.document import to_document
 K = np.array([[0, 1.234, -0.25], [1e-05, 0, 0], [0, 2, 0]])
 NAMES = ("Größe", "<b>", "=1+1")
 EDGES = [(int(j), int(i), float(K[i, j])) for i, j in np.argwhere(K)]
-
-
-def saved(write, *values, **named):
-    file = io.BytesIO()
-    write(file, *values, **named)
-    return file.getvalue()
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    return saved(book.save)
 
 
 def graph(names=range(3), attribute="weight"):

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from netphase_core.formats.networks.brain import parts_named, read_brain
 from netphase_core.formats.networks.objects import from_array, from_variables
 from netphase_core.formats.networks.result import CouplingFile, Options, damaged, refusal
+from netphase_core.formats.networks.sheets import is_workbook
 from netphase_core.formats.networks.workbook import read_workbook
-from netphase_core.formats.zips import checked_zip
+from netphase_core.formats.zips import checked_zip, member_bytes
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_LINKS, check_limit, check_unpacked
 
 _PICKLED = "The array holds pickled Python objects, which could run code and are never loaded. Save plain numbers."
@@ -25,15 +27,15 @@ def read_npy(data: bytes, options: Options) -> CouplingFile:
 
 def read_zip(data: bytes, options: Options) -> CouplingFile:
     with damaged("zip"), checked_zip(data) as archive:
-        if "xl/workbook.xml" in archive.namelist():
+        if is_workbook(archive):
             return read_workbook(data, archive, options)
-        arrays = {}
-        for member in archive.infolist():
-            if member.filename.endswith(".npy"):
-                with archive.open(member) as file:
-                    arrays[member.filename.removesuffix(".npy")] = _array(file.read(member.file_size))
+        members = (name for name in archive.namelist() if name.endswith(".npy"))
+        arrays = {name.removesuffix(".npy"): _array(member_bytes(archive, name)) for name in members}
+        if not arrays and parts_named(archive, "weight"):
+            return read_brain(archive, options)
         if not arrays:
-            raise refusal("This archive is neither .xlsx nor .npz. Unpack it, or save the table as .xlsx or CSV.")
+            message = "This archive is neither .xlsx nor .npz, and has no weights.txt."
+            raise refusal(f"{message} Unpack it, or save the table as .xlsx or CSV.")
         plain = {name: array for name, array in arrays.items() if array is not None}
         if len(plain) < len(arrays) and not any(array.ndim == 2 for array in plain.values()):
             raise refusal(_PICKLED)

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from netphase_core.formats.networks.cells import Row, Table, counts_up, is_number, is_text, value_of
-from netphase_core.formats.networks.edges import edge_columns
+from netphase_core.formats.networks.columns import edge_columns
 
 _MOST_REMARKS = 50
 _JOINING_WORDS = frozenset(
@@ -25,7 +25,8 @@ def body_of(table: Table) -> Table:
     margin = min(next(k for k, cell in enumerate(row.cells) if cell) for row in rows)
     if margin:
         rows = [Row(row.line, row.cells[margin:]) for row in rows]
-    return replace(table, rows=rows, width=max(table.width - margin, 0), trimmed=table.trimmed or margin > 0)
+    width, trimmed = max(table.width - margin, 0), table.trimmed or margin > 0
+    return replace(table, rows=rows, width=width, trimmed=trimmed, margin=margin)
 
 
 class _Survey:

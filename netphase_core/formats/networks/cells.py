@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -16,6 +17,11 @@ _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _FRACTION = re.compile(r"([-+]?\d{1,15}) ?/ ?([1-9]\d{0,14})")
 _TRUTH = {"true": 1.0, "false": 0.0}
 MISSING = frozenset({"", "-", "–", "—", "−", ".", "·", "nan", "na", "<na>", "n/a", "#n/a", "null", "none"})
+# A spreadsheet's errors, in any language: #REF!, #¿NOMBRE?, #DIV/0!, and the spellings of #N/A.
+ERROR = r"(?:#[¡¿]?[^\W\d][\w/]{1,20}+[!?]|#(?:N/[ABDT]|N\.A\.|NV|I/T|Н/Д|SAKNAS|PUUTTUU|GETTING_DATA)(?!\w)|Err:\d{3})"
+_FAILED = re.compile(
+    rf"{ERROR}|#++|\?|\\N|NaT|NA_\w++|(?i:n\.a\.|missing|undefined|[<(](?:missing|undefined|blank|null)[>)])"
+)
 
 
 class Row(NamedTuple):
@@ -32,6 +38,16 @@ class Table:
     separator: str = ""
     width: int = 0  # with the empty cells, if all rows agree on it
     trimmed: bool = False  # whether rows or columns of empty cells were dropped
+    margin: int = 0  # the columns that were dropped on the left
+    is_sheet: bool = False
+
+    def place(self, row: Row, column: int) -> str:
+        """Where a cell is, as the file's own program would say it."""
+        if not self.is_sheet:
+            return f"column {self.margin + column + 1}"
+        from openpyxl.utils import get_column_letter
+
+        return f"cell {get_column_letter(self.margin + column + 1)}{row.line}"
 
 
 def table_of(rows: Iterable[tuple[int, list[str]]], separator: str = "") -> Table:
@@ -82,6 +98,17 @@ def is_index(cell: str) -> bool:
 
 def is_text(cell: str) -> bool:
     return cell.lower() not in MISSING and not is_number(cell)
+
+
+def is_failed(cell: str) -> bool:
+    """Whether a program wrote this where it had no value. Sodium and a person called Nan are names."""
+    return (cell.lower() in MISSING and cell not in ("Na", "Nan")) or _FAILED.fullmatch(cell) is not None
+
+
+def folded(name: str) -> str:
+    """Without what a slip changes: case, width, spacing, unseen characters and a final full stop."""
+    plain = unicodedata.normalize("NFKC", name).casefold().replace("’", "'").translate(_TIDY)
+    return " ".join("".join(c for c in plain if unicodedata.category(c) != "Cf").split()).rstrip(".。 ")
 
 
 def counts_up(cells: list[str]) -> bool:

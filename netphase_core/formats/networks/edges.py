@@ -1,82 +1,49 @@
 """A table as an edge list."""
 
-import math
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
-from netphase_core.arrays import Floats, Ints
-from netphase_core.formats.networks.cells import Row, Table, counts_up, is_number, is_text, value_of, values_of
-from netphase_core.formats.networks.result import CouplingFile, Options, ambiguous, counted, coupling_file, refusal
-from netphase_core.study.fields import hint, shown
-from netphase_core.study.limits import MAX_ELEMENTS
+from netphase_core.arrays import Floats
+from netphase_core.formats.networks.cells import (
+    Row,
+    Table,
+    counts_up,
+    is_failed,
+    is_number,
+    is_text,
+    value_of,
+    values_of,
+)
+from netphase_core.formats.networks.columns import (
+    columns_named,
+    edge_columns,
+    is_weight,
+    unweighted,
+    weight_among,
+    words_of,
+)
+from netphase_core.formats.networks.elements import numbering
+from netphase_core.formats.networks.result import (
+    CouplingFile,
+    Options,
+    ambiguous,
+    counted,
+    coupling_file,
+    refusal,
+    with_returns,
+)
+from netphase_core.study.fields import shown
 
-_SOURCE = "sources?|from|src|pre|presynaptic|sender|origin|tail|start|col|column|quelle|von|origen|fuente|origem"
-_TARGET = "targets?|to|tgt|trg|dst|dest|destination|post|postsynaptic|receiver|head|end|row|ziel|nach|cible|destino"
-_WEIGHT = "weights?|w|strength|value|coupling|gewicht|poids|peso"
 QUOTE_NAMES = " If names hold spaces, put them in quotes, or separate the cells with commas or tabs."
-_NOT_WEIGHT = "|id|index|key|label|unnamed|type|no|nr"
 _PAIRS = {("i", "j"), ("j", "i"), ("u", "v"), ("node", "node"), ("endnodes", "endnodes"), ("neuron", "neuron")}
-
-
-def _words(cell: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell[:100]).lower())
-
-
-def _columns(header: Sequence[str], pattern: str) -> list[int]:
-    """The columns named by one of the words alone, or else by one among a few words."""
-    words = [_words(cell) for cell in header]
-    exact = [k for k, each in enumerate(words) if re.fullmatch(pattern, "".join(each))]
-    return exact or [
-        k for k, each in enumerate(words) if len(each) <= 3 and any(re.fullmatch(pattern, w) for w in each)
-    ]
-
-
-def edge_columns(header: Sequence[str]) -> tuple[int, int] | None:
-    """The source's and the target's column, if the row names them."""
-    if len(header) > 30 or any(map(is_number, header)):
-        return None
-    words = {word for cell in header for word in _words(cell)}
-    if "matrix" in words or (words & {"row", "rows", "columns"} and words & {"source", "sources", "from", "pre"}):
-        return None  # a remark such as "rows are targets, columns are sources"
-    sources, targets = _columns(header, _SOURCE), _columns(header, _TARGET)
-    if {"from", "source", "to", "target"} <= words and len(sources) == len(targets) == 2:
-        return None
-    return (sources[0], targets[0]) if sources and targets and sources[0] != targets[0] else None
-
-
-def weight_among(names: Sequence[str], options: Options, what: str) -> int | None:
-    """Which of the numeric columns or attributes holds the weights."""
-    if (wanted := options.get("name")) in names:
-        return names.index(wanted or "")
-    if wanted is not None and what == "attribute":
-        raise refusal(f"No edge has a numeric attribute {shown(wanted)}. {hint(wanted, names)}")
-    named = _columns(names, "weights?") or _columns(names, _WEIGHT)
-    candidates = named or [k for k, name in enumerate(names) if not re.fullmatch(_NOT_WEIGHT, "".join(_words(name)))]
-    if len(candidates) > 1:
-        raise ambiguous(f"More than one {what} could hold the weights.", "name", [names[k] for k in candidates])
-    return candidates[0] if candidates else None
-
-
-def role_of(name: str) -> str | None:
-    """ "source" or "target", if the name can mean nothing else."""
-    word = "".join(_words(name))
-    if re.fullmatch("(?:sources?|from|src|pre|presynaptic|sender)(?:node|neuron|cell|id)?", word):
-        return "source"
-    is_target = re.fullmatch("(?:targets?|to|tgt|dst|post|postsynaptic|receiver)(?:node|neuron|cell|id)?", word)
-    return "target" if is_target else None
-
-
-def is_weight(name: str) -> bool:
-    return bool(_columns([name], _WEIGHT))
 
 
 def read_edges(table: Table, options: Options) -> CouplingFile:
     header, rows = _split_header(table.rows, options)
     if not rows:
         raise refusal("The edge list has a header but no edges.")
-    source, target, weight = _roles(header, rows, options)
+    source, target, weight, numeric = _roles(header, rows, options)
     needed = max(source, target, weight or 0) + 1
     for row in rows:
         cells = row.cells
@@ -90,31 +57,32 @@ def read_edges(table: Table, options: Options) -> CouplingFile:
             )
     weights = np.ones(len(rows)) if weight is None else _weights(rows, weight, table.separator, options)
     ends = [row.cells[k] for row in rows for k in (source, target)]
-    nodes, labels, size, notes = _numbering(ends, rows, options)
-    if labels and not header and weight is None and len(labels) == len(ends):
+    for name in filter(is_failed, dict.fromkeys(ends)):
+        k, end = divmod(ends.index(name), 2)
+        place = f"The {('source', 'target')[end]} in {table.place(rows[k], (source, target)[end])}"
+        advice = "Fill it in or delete the row. If an element has that name, rename it."
+        raise refusal(f"{place} is {shown(name)}, which marks a missing value or an error. {advice}", rows[k].line)
+    if header and words_of(header[target]) == ["row"] and "first_index" not in options:  # places in a matrix are no ids
+        options = {**options, "first_index": int(0 not in map(value_of, set(ends)))}
+    nodes, labels, size, notes = numbering(ends, rows, options)
+    named = labels and not all(map(is_number, labels))
+    if named and not header and weight is None and len(labels) == len(ends):
         raise refusal("This is neither a study nor a coupling matrix. For an edge list, add the header source, target.")
-    if labels and len(labels) < len(ends):
+    if named and len(labels) < len(ends):
         notes += _check_strays(ends, rows, not header and "header" not in options, table.separator, weight is None)
     sources, targets = nodes[::2], nodes[1::2]
     if repeats := len(rows) - len(np.unique(sources * size + targets)):
         notes.append(f"Added up the weights of {counted(repeats, 'repeated link')}.")
-    if weight is None:
-        notes.append("There are no weights, so each link has the weight 1.")
     if header and any(map(is_number, header[2:])) and is_text(header[0]):
         notes.append(f"Skipped the first line, {shown(' '.join(header))}.")
     elif header and not edge_columns(header):
         notes.append(f"Took {shown(header[source])} as the source and {shown(header[target])} as the target.")
-    for k in _columns(header, "type")[:1]:  # as Gephi writes it
-        back = np.array([row.cells[k : k + 1] in (["Undirected"], ["undirected"]) for row in rows]) & (
-            sources != targets
-        )
-        sources, targets, weights = (
-            np.r_[sources, targets[back]],
-            np.r_[targets, sources[back]],
-            np.r_[weights, weights[back]],
-        )
-        notes += ["Undirected links go both ways."] * bool(back.any())
-    return coupling_file(size, sources, targets, weights, "edges", labels).noting(*notes)
+    for k in columns_named(header, "type")[:1]:  # as Gephi writes it
+        mutual = np.array(["".join(row.cells[k : k + 1]).lower() in ("undirected", "mutual") for row in rows])
+        sources, targets, weights = with_returns(sources, targets, weights, mutual)
+        notes += ["Undirected links go both ways."] * bool(mutual.any())
+    found = coupling_file(size, sources, targets, weights, "edges", labels).noting(*notes)
+    return unweighted(found, numeric) if weight is None else found
 
 
 def _check_strays(ends: list[str], rows: list[Row], may_be_title: bool, separator: str, unweighted: bool) -> list[str]:
@@ -158,27 +126,29 @@ def _is_header(first: list[str], rest: list[Row]) -> bool:
             raise ambiguous("The first row, 0 1 2, may be a header or a link of weight 2.", "header", [True, False])
     if not all(map(is_text, first)) or not names.isdisjoint(first[:2]):
         return False
-    pair = tuple("".join(_words(cell)) for cell in first[:2])
+    pair = tuple("".join(words_of(cell)) for cell in first[:2])
     return is_number(rest[0].cells[-1]) or (pair in _PAIRS and not re.search(r"\d", rest[0].cells[0]))
 
 
-def _roles(header: list[str], rows: list[Row], options: Options) -> tuple[int, int, int | None]:
+def _roles(header: list[str], rows: list[Row], options: Options) -> tuple[int, int, int | None, list[str]]:
+    """The columns of the sources, the targets and the weights, and the names of all that could be weights."""
     named = edge_columns(header)
     if named is None:
         start = int(bool(header) and not header[0])
         width = len(header) or max(len(row.cells) for row in rows[:1000])
         if width < start + 2 or (width > start + 3 and len(rows[0].cells) > start + 3):
             raise refusal("An edge list has two or three columns, or a header that names source, target and weight.")
-        return start, start + 1, start + 2 if width > start + 2 else None
+        return start, start + 1, start + 2 if width > start + 2 else None, []
 
     def is_numeric(k: int) -> bool:
         return is_weight(header[k]) or any(is_number(cell) for row in rows[:100] for cell in row.cells[k : k + 1])
 
     others = [k for k in range(len(header)) if k not in named and is_numeric(k)]
     if len(header) == 2 < len(rows[0].cells):
-        return *named, 2
-    chosen = weight_among([header[k] for k in others], options, "column")
-    return *named, None if chosen is None else others[chosen]
+        return *named, 2, []
+    columns = [(header[k], [value_of("".join(row.cells[k : k + 1])) for row in rows[:1000]]) for k in others]
+    chosen = weight_among(columns, options, "column")
+    return *named, None if chosen is None else others[chosen], [header[k] for k in others]
 
 
 def _weights(rows: list[Row], column: int, separator: str, options: Options) -> Floats:
@@ -187,28 +157,3 @@ def _weights(rows: list[Row], column: int, separator: str, options: Options) -> 
     for k in np.flatnonzero(np.isnan(weights))[:1]:
         raise refusal(f"The weight {shown(rows[k].cells[column])} is not a finite number.", rows[k].line)
     return weights
-
-
-def _numbering(ends: list[str], rows: list[Row], options: Options) -> tuple[Ints, list[str], int, list[str]]:
-    """Each end's element from 0, the names, the number of elements, and notes."""
-    values = {name: value_of(name) for name in dict.fromkeys(ends)}
-    words = [name for name, value in values.items() if value is None]
-    if words:
-        if len(words) <= 2 and len(values) > 2 * len(words) and sum(map(ends.count, words)) == len(words):
-            line = rows[ends.index(words[0]) // 2].line
-            raise refusal(f"{shown(words[0])} is not a number, though the other elements are numbered.", line)
-        position = {name: k for k, name in enumerate(values)}
-        note = "The elements are numbered in the order in which their names first appear."
-        return np.array([position[name] for name in ends]), list(values), len(values), [note]
-    numbers = np.array([values[name] for name in ends], dtype=float)
-    first = int(options.get("first_index", 0 if numbers.min() == 0 else 1))
-    limit = min(options.get("size", math.inf), MAX_ELEMENTS)
-    for k in np.flatnonzero((numbers < first) | (numbers - first >= limit) | (np.floor(numbers) != numbers))[:1]:
-        rule = f"a whole number from {first} to {'the limit of ' * (limit == MAX_ELEMENTS)}{limit + first - 1:,}"
-        raise refusal(f"{shown(ends[k])} cannot be an element: expected {rule}, or a name.", rows[k // 2].line)
-    nodes = numbers.astype(np.int64) - first
-    size = options.get("size", int(nodes.max()) + 1)
-    notes = [f"The file counts elements from {first}" + ("." if first else "; here they count from 1.")]
-    if unlinked := size - len(np.unique(nodes)):
-        notes.append(f"No link touches {counted(unlinked, 'element')}.")
-    return nodes, [], size, notes

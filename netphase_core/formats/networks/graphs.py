@@ -1,38 +1,41 @@
-"""networkx graphs, GraphML and GML."""
+"""Graphs whose nodes and edges have attributes: networkx's own, GML, and what `markup.py` reads."""
 
 import re
+import unicodedata
+from collections.abc import Collection
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from netphase_core.formats.networks.cells import counts_up, value_of
-from netphase_core.formats.networks.edges import is_weight, weight_among
-from netphase_core.formats.networks.result import CouplingFile, Options, counted, coupling_file, damaged, refusal
+from netphase_core.formats.networks.columns import is_weight, unweighted, weight_among
+from netphase_core.formats.networks.result import (
+    CouplingFile,
+    Options,
+    counted,
+    coupling_file,
+    damaged,
+    refusal,
+    with_returns,
+)
 from netphase_core.study import fields
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_LINKS, check_limit
 
 _GML_SLIPS = re.compile(r'"[^"]*+"|#.*|(?<![\w.])(?P<digits>\d++)(?=[eE][-+]?\d)|(?P<minus>−)|(?P<graph>\bgraph\s*+\[)')
 
 
-def read_graphml(text: str, options: Options) -> CouplingFile:
-    import networkx
+class Edge(NamedTuple):
+    source: Any
+    target: Any
+    data: dict[str, Any]  # with the defaults filled in
+    directed: bool
 
-    if "<!ENTITY" in text:
-        raise refusal("This XML declares entities, which can expand without bound. Save it without them.")
-    if "<graphml" not in text:
-        raise refusal("This XML is not GraphML. Save the network as GraphML, GML or CSV.")
-    check_limit(text.count("<node "), MAX_ELEMENTS, "elements")
-    check_limit(text.count("<"), 2 * MAX_LINKS, "XML tags")
-    # The text is decoded already, whatever its declaration says.
-    text = re.sub(r"\A\s*<\?xml[^>]*>", "", text)
-    if "graphml.graphdrawing.org/xmlns" not in text[:5000]:
-        text = text.replace("<graphml", '<graphml xmlns="http://graphml.graphdrawing.org/xmlns"', 1)
-    with damaged("GraphML"):
-        graphs = list(networkx.readwrite.graphml.GraphMLReader(force_multigraph=True)(string=text))
-    if len(graphs) != 1:
-        raise refusal(f"The file holds {len(graphs)} graphs. Save exactly one.")
-    return from_graph(graphs[0], options)
+
+class Graph(NamedTuple):
+    nodes: dict[Any, dict[str, Any]]
+    edges: list[Edge]
+    groups: Collection[Any] = ()  # the nodes that hold other nodes
 
 
 def read_gml(text: str, options: Options) -> CouplingFile:
@@ -47,64 +50,81 @@ def read_gml(text: str, options: Options) -> CouplingFile:
     announced = re.search(r"\bmultigraph\s", text) is not None
     check_limit(text.count("["), MAX_LINKS, "nodes and links")
     with damaged("GML"):
-        graph = networkx.parse_gml(_GML_SLIPS.sub(mended, text), label=None)
-    return from_graph(graph, options)
+        parsed = networkx.parse_gml(_GML_SLIPS.sub(mended, text), label=None)
+    if any("node" in data or "graph" in data for _, data in parsed.nodes(data=True)):
+        raise refusal("A node of this GML file holds a graph of its own. Save the network flat, or as GraphML.")
+    graph = _from_networkx(parsed)
+    edges = [edge._replace(directed=bool(edge.data.get("directed", edge.directed))) for edge in graph.edges]
+    return read_graph(Graph(graph.nodes, edges, {n for n, data in graph.nodes.items() if data.get("isGroup")}), options)
 
 
 def from_graph(graph: Any, options: Options) -> CouplingFile:
-    """An edge u -> v makes u the source. Nodes keep their order, unless they are numbered from 0 or 1."""
+    return read_graph(_from_networkx(graph), options)
+
+
+def _from_networkx(graph: Any) -> Graph:
     check_limit(len(graph), MAX_ELEMENTS, "elements")
-    names = {node: _name(node, data) for node, data in graph.nodes(data=True)}
+    usual = defaults if isinstance(defaults := graph.graph.get("edge_default"), dict) else {}
+    edges = [Edge(u, v, usual | data, graph.is_directed()) for u, v, data in graph.edges(data=True)]
+    return Graph(dict(graph.nodes(data=True)), edges)
+
+
+def read_graph(graph: Graph, options: Options) -> CouplingFile:
+    """An edge u -> v makes u the source. Nodes keep their order, unless they are numbered from 0 or 1."""
+    edges = graph.edges
+    linked = dict.fromkeys(end for edge in edges for end in edge[:2])
+    declared = graph.nodes or {node: {} for node in linked}
+    if unknown := [node for node in linked if node not in declared]:
+        raise refusal(f"An edge ends at {fields.shown(unknown[0])}, which is not one of the graph's nodes.")
+    names = {node: _name(node, data) for node, data in declared.items() if node in linked or node not in graph.groups}
     nodes = list(names)
     in_order = sorted(nodes, key=lambda node: value_of(names[node]) or 0)
     if counts_up([names[node] for node in in_order]):
         nodes = in_order
     position = {node: k for k, node in enumerate(nodes)}
-    edges = list(graph.edges(data=True))
-    weights, notes = _weights(edges, graph.graph.get("edge_default"), names, options)
+    numeric = _numeric_attributes(edges)
+    chosen = weight_among(numeric, options, "attribute")
+    weights, notes = (np.ones(len(edges)), []) if chosen is None else _weights(edges, numeric[chosen][0], names)
+    if boxes := len(declared) - len(names):
+        notes.append(f"Left out {counted(boxes, 'node')} whose only part is to group other nodes.")
+    for node in [node for node in nodes if node in graph.groups][:5]:
+        notes.append(f"The group {fields.shown(names[node])} has links, so it is one element beside its members.")
     sources, targets = (np.array([position[edge[end]] for edge in edges], dtype=np.int64) for end in (0, 1))
-    if graph.is_multigraph() and (repeats := len(edges) - len({edge[:2] for edge in edges})):
+    if repeats := len(edges) - len({edge[:2] if edge.directed else frozenset(edge[:2]) for edge in edges}):
         notes.append(f"Added up the weights of {counted(repeats, 'repeated link')}.")
-    if not graph.is_directed():
-        back = sources != targets
-        sources, targets, weights = (
-            np.r_[sources, targets[back]],
-            np.r_[targets, sources[back]],
-            np.r_[weights, weights[back]],
-        )
-        notes.append("The graph is undirected, so each link goes both ways.")
-    return coupling_file(len(nodes), sources, targets, weights, "graph", [names[node] for node in nodes]).noting(*notes)
+    mutual = np.array([not edge.directed for edge in edges], dtype=bool)
+    if mutual.any():
+        what = "The graph is undirected, so each link goes" if mutual.all() else "Undirected links go"
+        notes.append(f"{what} both ways.")
+    links = with_returns(sources, targets, weights, mutual)
+    found = coupling_file(len(nodes), *links, "graph", [names[node] for node in nodes]).noting(*notes)
+    return unweighted(found, [key for key, _ in numeric]) if chosen is None else found
 
 
 def _name(node: object, data: dict[str, Any]) -> str:
     given = (data.get(key) for key in ("label", "name", "Label", "Name"))
-    return str(next((name for name in given if isinstance(name, str | int) and name != ""), node))
+    return unicodedata.normalize("NFC", str(next((n for n in given if isinstance(n, str | int) and n != ""), node)))
 
 
-def _weights(edges: list[Any], defaults: Any, names: dict[Any, str], options: Options) -> tuple[Any, list[str]]:
-    defaults = defaults if isinstance(defaults, dict) else {}
-    numeric: dict[str, None] = {}
-    for data in (defaults, *(edge[2] for edge in edges)):
-        for key, value in data.items():
-            if isinstance(key, str) and key not in numeric and (_is_numeric(value) or is_weight(key)):
-                numeric[key] = None
-    chosen = weight_among(list(numeric), options, "attribute")
-    if chosen is None:
-        return np.ones(len(edges)), ["There are no weights, so each link has the weight 1."]
-    key = list(numeric)[chosen]
+def _numeric_attributes(edges: list[Edge]) -> list[tuple[str, list[float | None]]]:
+    attributes: dict[str, list[float | None]] = {}
+    for edge in edges:
+        for key, value in edge.data.items():
+            if isinstance(key, str):
+                attributes.setdefault(key, []).append(_number(value))
+    return [(key, values) for key, values in attributes.items() if is_weight(key) or values.count(None) < len(values)]
+
+
+def _weights(edges: list[Edge], key: str, names: dict[Any, str]) -> tuple[Any, list[str]]:
     notes = [f"The weights are the attribute {fields.shown(key)}."]
-    if key not in defaults and any(key not in data for _, _, data in edges):
+    if any(key not in edge.data for edge in edges):
         notes.append("Links without it have the weight 1.")
-    fallback = defaults.get(key, 1.0)
     weights = [
-        fields.number(data.get(key, fallback), f"The edge {names[u][:50]} → {names[v][:50]}") for u, v, data in edges
+        fields.number(data.get(key, 1.0), f"The edge {names[u][:50]} → {names[v][:50]}") for u, v, data, _ in edges
     ]
     return np.array(weights, dtype=float), notes
 
 
-def _is_numeric(value: object) -> bool:
-    return (
-        value_of(value) is not None
-        if isinstance(value, str)
-        else isinstance(value, Real) and not isinstance(value, bool)
-    )
+def _number(value: object) -> float | None:
+    text = str(value) if isinstance(value, str | Real) else ""
+    return None if text.isalpha() else value_of(text)  # true and false are no weights

@@ -5,7 +5,9 @@ from dataclasses import replace
 from netphase_core.errors import NetphaseError
 from netphase_core.formats.networks.body import SAMPLE, body_of
 from netphase_core.formats.networks.cells import Row, Table, counts_up, is_index, is_number, is_text, value_of
-from netphase_core.formats.networks.edges import edge_columns, read_edges, role_of
+from netphase_core.formats.networks.columns import edge_columns, role_of
+from netphase_core.formats.networks.edges import read_edges
+from netphase_core.formats.networks.margins import without_margins
 from netphase_core.formats.networks.matrix import frame_of, read_matrix
 from netphase_core.formats.networks.result import CouplingFile, Options, ambiguous, counted, refusal
 from netphase_core.study.fields import shown
@@ -14,11 +16,11 @@ from netphase_core.study.fields import shown
 def read_table(table: Table, options: Options) -> CouplingFile:
     if not table.rows:
         raise refusal("The file holds no matrix and no edges.")
-    table = replace(table, rows=_plain_header(table.rows))
+    table, notes = without_margins(replace(table, rows=_plain_header(table.rows)))
     body = body_of(table)
     kept = {row.line for row in body.rows}
     skipped = [row for row in table.rows if row.line not in kept]
-    found = _read_body(body, options)
+    found = _read_body(body, options).noting(*notes)
     if not skipped:
         return found
     example = f"line {skipped[0].line}, {shown(' '.join(skipped[0].cells[:20]).strip())}"

@@ -9,20 +9,21 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from netphase_core.formats.networks.objects import from_variables
+from netphase_core.formats.networks.objects import NO_MATRIX, from_cells, from_variables
 from netphase_core.formats.networks.result import CouplingFile, Options, damaged, refusal
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_UNPACKED_BYTES, check_limit, check_unpacked
 
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _TYPES |= {16: "u1", 17: "u2", 18: "u4"}  # UTF-8, UTF-16, UTF-32
-_MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
-_CELL, _STRUCT, _CHAR, _SPARSE = 1, 2, 4, 5
+_DOUBLE, _MATRIX, _COMPRESSED, _UTF8 = 9, 14, 15, 16
+_CELL, _STRUCT, _CHAR, _SPARSE, _OPAQUE = 1, 2, 4, 5, 17
 _NUMERIC = range(6, 16)
-_COMPLEX = 0x800
+_COMPLEX, _LOGICAL = 0x800, 0x200
 _MOST_VARIABLES = 10_000
 
 
@@ -61,7 +62,8 @@ def read_mat(data: bytes, options: Options) -> CouplingFile:
                 if not stream.eof or len(content) > len(body) + 16:  # the checksum comes last
                     raise ValueError("a compressed variable has the wrong length")
             if kind == _MATRIX:
-                variables.update(_variables(body, order))
+                # The block without a name is MATLAB's own, and holds the workings of functions and objects.
+                variables.update(found for found in _variables(body, order) if found[0][:1] not in ("", ".", "{"))
         return from_variables(variables, options)
 
 
@@ -80,19 +82,22 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
 
 
 def _variables(body: memoryview, order: str, path: str = "") -> Iterator[tuple[str, Any]]:
-    """The arrays in one variable by name; a struct gives `name.field`. Objects and mixed cells are passed over."""
+    """The arrays in one variable by name; a struct gives `name.field`. Functions and objects are passed over."""
     parts = _elements(body, order)
 
     def numbers() -> Any:
         kind, content = next(parts)
         return np.frombuffer(content, order + _TYPES[kind])
 
-    flags = int(numbers()[0]) if body else 0
-    kind = flags & 0xFF
-    if kind not in (_CELL, _STRUCT, _CHAR, _SPARSE, *_NUMERIC):
+    if not body:
         return
-    shape = tuple(map(int, numbers()[:32]))
+    flags = int(numbers()[0])
+    kind = flags & 0xFF
+    shape = () if kind == _OPAQUE else tuple(map(int, numbers()[:32]))
     name = path + numbers()[:200].tobytes().decode("latin-1")
+    if kind in _NUMERIC and flags & _LOGICAL:  # Octave gives a logical sparse matrix the class of a full one
+        rest = list(islice(parts, 3))
+        kind, parts = _SPARSE if len(rest) == 3 else kind, iter(rest)
     if kind in _NUMERIC:
         values = numbers()
         yield name, (values + 1j * numbers() if flags & _COMPLEX else values).reshape(shape, order="F")
@@ -105,7 +110,8 @@ def _variables(body: memoryview, order: str, path: str = "") -> Iterator[tuple[s
         if total > len(rows):
             raise ValueError("a sparse matrix is cut short")
         # MATLAB labels the bytes of a logical sparse matrix as doubles.
-        values = np.frombuffer(content, "u1" if len(content) < 2 * total else order + _TYPES[code], total).astype(float)
+        as_bytes = flags & _LOGICAL and code == _DOUBLE and (len(content) < 8 * total or len(content) == len(rows))
+        values = np.frombuffer(content, "u1" if as_bytes else order + _TYPES[code], total).astype(float)
         values = values + 1j * numbers()[:total] if flags & _COMPLEX else values
         yield name, coo_array((values, (rows[:total], np.repeat(np.arange(len(counts)), counts))), shape=shape)
     elif kind == _CHAR and 0 < shape[0] <= MAX_ELEMENTS and math.prod(shape) <= 200 * shape[0]:
@@ -114,13 +120,12 @@ def _variables(body: memoryview, order: str, path: str = "") -> Iterator[tuple[s
         text = units.tobytes().decode(errors="replace") if code == _UTF8 else "".join(map(chr, units))
         yield name, np.array([text[row :: shape[0]][:200] for row in range(shape[0])])
     elif kind == _CELL and math.prod(shape) <= MAX_ELEMENTS:
-        cells = [
-            v for _, (_, cell) in zip(range(math.prod(shape)), parts, strict=False) for _, v in _variables(cell, order)
-        ]
-        if cells and all(cell.dtype.kind == "U" and cell.size == 1 for cell in cells):
-            yield name, np.concatenate(cells)
+        cells = [list(_variables(cell, order)) for _, cell in islice(parts, math.prod(shape))]
+        yield from from_cells(name, cells)
     elif kind == _STRUCT and math.prod(shape) == 1:
         length, names = int(numbers()[0]), numbers().tobytes()
         for start, (_, field) in zip(range(0, len(names), length)[:_MOST_VARIABLES], parts, strict=False):
             key = names[start : start + length].partition(b"\0")[0].decode("latin-1")
             yield from _variables(field, order, f"{name}.{key[:200]}")
+    else:
+        yield name, NO_MATRIX

@@ -8,14 +8,23 @@ from itertools import chain
 import numpy as np
 
 from netphase_core.arrays import Floats
-from netphase_core.formats.networks.cells import MISSING, Row, Table, counts_up, is_number, is_text, value_of, values_of
-from netphase_core.formats.networks.edges import QUOTE_NAMES, role_of
+from netphase_core.formats.networks.cells import (
+    MISSING,
+    Row,
+    Table,
+    counts_up,
+    folded,
+    is_number,
+    is_text,
+    value_of,
+    values_of,
+)
+from netphase_core.formats.networks.columns import role_of
+from netphase_core.formats.networks.edges import QUOTE_NAMES
 from netphase_core.formats.networks.result import CouplingFile, Options, ambiguous, counted, coupling_file, refusal
 from netphase_core.study.fields import shown
 from netphase_core.study.limits import MAX_CELLS, check_limit
 from netphase_core.study.links import from_dense
-
-_TOTALS = ("total", "totals", "sum", "grand total", "all")
 
 
 @dataclass(frozen=True)
@@ -62,9 +71,6 @@ def frame_of(table: Table, options: Options) -> Frame:
         body, width = [Row(row.line, row.cells[1:]) for row in body], width - 1
         if len(header) > width:
             corner, *header = header
-    if has_index and header and side and header[-1].lower() in _TOTALS and side[-1].lower() in _TOTALS:
-        header, side, width = header[:-1], side[:-1], width - 1
-        body = [Row(row.line, row.cells[:width]) for row in body[:-1]]
     return Frame(body, header, side if has_index else [], corner, width)
 
 
@@ -157,10 +163,14 @@ def _check_cells(frame: Frame, values: dict[str, float], table: Table) -> None:
                     f"This row has {counted(len(row.cells), 'weight')}, but others have {usual}.{advice}", row.line
                 )
     if not frame.is_square:
+        for row in frame.rows if size > frame.width > 1 else []:
+            if not any(map(is_number, row.cells)):
+                raise refusal("This row has no weights, and the matrix has more rows than columns.", row.line)
         shape = f"{counted(size, 'row')} and {counted(frame.width, 'column')} of weights"
         edges = "An edge list has the columns source, target and weight, with whole numbers or names in the first two."
         numbered = " If numbers name the columns, set the option 'header'." * (size == frame.width + 1)
-        raise refusal(f"A coupling matrix must be square, but this has {shape}. {edges}{numbered}")
+        last = f" Does the last row, number {frame.rows[-1].line}, belong to it?" if size == frame.width + 1 > 1 else ""
+        raise refusal(f"A coupling matrix must be square, but this has {shape}.{last} {edges}{numbered}")
     if frame.header and len(frame.header) != size:
         raise refusal(f"The header has {counted(len(frame.header), 'name')} for {counted(size, 'column')}.")
 
@@ -194,6 +204,9 @@ def _fill_blanks(matrix: Floats, frame: Frame, table: Table, options: Options) -
 def _names(frame: Frame) -> tuple[list[str], list[int] | None]:
     """The elements' names, and the order of columns that matches the rows if it is not the file's."""
     header, index = frame.header, frame.index
+    spelt = {folded(name): name for name in index}
+    if len(spelt) == len(index):
+        header = [spelt.get(folded(name), name) for name in header]
     column = {name: k for k, name in enumerate(header)}
     if header and index and header != index:
         if len(column) == len(header) and set(index) == set(header):

@@ -1,13 +1,14 @@
 """Couplings from arrays, sparse matrices, data frames and graphs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from netphase_core.formats.networks.cells import Row, counts_up, is_text, table_of
-from netphase_core.formats.networks.edges import edge_columns, is_weight, read_edges, role_of
+from netphase_core.formats.networks.columns import edge_columns, is_weight, role_of
+from netphase_core.formats.networks.edges import read_edges
 from netphase_core.formats.networks.graphs import from_graph
 from netphase_core.formats.networks.layout import read_table
 from netphase_core.formats.networks.matrix import Frame, read_frame
@@ -15,6 +16,8 @@ from netphase_core.formats.networks.result import CouplingFile, Options, ambiguo
 from netphase_core.study.fields import hint, shown
 from netphase_core.study.limits import MAX_CELLS, MAX_ELEMENTS, MAX_LABEL, MAX_LINKS, check_limit
 from netphase_core.study.links import from_dense
+
+NO_MATRIX = np.empty(0, dtype=object)  # stands for a variable that is passed over, such as a function
 
 
 def from_object(value: Any, options: Options) -> CouplingFile:
@@ -48,7 +51,7 @@ def _from_data_frame(data: Any, options: Options) -> CouplingFile:
 def from_array(value: Any, options: Options) -> CouplingFile:
     """A square array is a matrix. Any other of two or three columns may be an edge list."""
     if hasattr(value, "tocoo"):
-        _check_square(value.shape)
+        check_square(value.shape)
         check_limit(value.nnz, MAX_LINKS, "links")
         entries = value.tocoo()
         return coupling_file(int(value.shape[0]), entries.col, entries.row, _real(entries.data), "matrix")
@@ -61,9 +64,10 @@ def from_array(value: Any, options: Options) -> CouplingFile:
     layout = options.get("layout")
     if array.ndim == 2 and array.shape[1] in (2, 3) and layout != "matrix" and (layout or len(array) != array.shape[1]):
         check_limit(len(array), MAX_LINKS, "links")
-        table = table_of((k, list(map(repr, row))) for k, row in enumerate(array.astype(float).tolist(), 1))
+        rows = array.astype(array.dtype if array.dtype.kind in "iu" else float).tolist()  # long ids stay exact
+        table = table_of((k, list(map(repr, row))) for k, row in enumerate(rows, 1))
         return read_table(table, {**options, "header": False})
-    _check_square(array.shape)
+    check_square(array.shape)
     return coupling_file(len(array), *from_dense(array), "matrix")
 
 
@@ -74,17 +78,23 @@ def from_variables(variables: Mapping[str, Any], options: Options) -> CouplingFi
     if name is not None and name not in variables:
         raise refusal(f"The file has no array {shown(name)}. {hint(name, variables)}")
     if name is None:
-        shapes = {key: v.shape for key, v in variables.items() if v.ndim == 2 and v.dtype.kind in "biufc"}
+        numeric = {key: v.squeeze() if v.ndim > 2 else v for key, v in variables.items() if v.dtype.kind in "biufc"}
+        shapes = {key: v.shape for key, v in numeric.items() if v.ndim == 2}
         square = [key for key, shape in shapes.items() if shape[0] == shape[1] > 1]
         if not square and (ends := edge_columns(list(vectors))):
             return _from_columns(vectors, len(list(vectors.values())[ends[0]]), options)
-        candidates = square or [key for key, shape in shapes.items() if min(shape) > 1] or list(shapes)
+        tables = [key for key, shape in shapes.items() if min(shape) > 1]
+        # A lone number among other variables is a setting, not a network of one.
+        rest = [key for key, shape in shapes.items() if max(shape) > 1 or len(variables) == 1]
+        candidates = [key for key in square if "{" not in key] or square or tables or rest
         if len(candidates) > 1:
             raise ambiguous("The file holds more than one matrix.", "name", candidates)
         if not candidates:
-            raise refusal(f"The file holds no matrix of numbers. {hint('', variables)}")
+            held = ", ".join(map(shown, list(variables)[:10])) or "nothing"
+            raise refusal(f"The file holds no matrix of numbers. It has {held}.")
         name = candidates[0]
-    array = variables[name]
+    if (array := variables[name]) is NO_MATRIX:
+        raise refusal(f"The variable {shown(name)} is not a matrix of numbers.")
     weights = [
         v for key, v in vectors.items() if is_weight(key) and key != name and array.shape == (len(v), 2) != (2, 2)
     ]
@@ -98,13 +108,24 @@ def from_variables(variables: Mapping[str, Any], options: Options) -> CouplingFi
     return replace(found, labels=tuple(label.encode(errors="replace").decode().strip()[:MAX_LABEL] for label in labels))
 
 
+def from_cells(name: str, cells: list[list[tuple[str, Any]]]) -> Iterator[tuple[str, Any]]:
+    """A cell array, given the variables in each cell: one list of texts, or else its matrices as `name{k}`."""
+    values = [value for cell in cells for _, value in cell]
+    if values and all(value.dtype.kind == "U" and value.size == 1 for value in values):
+        yield name, np.concatenate(values)
+        return
+    yield name, NO_MATRIX
+    for k, cell in enumerate(cells, 1):
+        yield from ((f"{name}{{{k}}}{key}", value) for key, value in cell if value.ndim == 2 and min(value.shape) > 1)
+
+
 def _from_columns(vectors: Mapping[str, Any], count: int, options: Options) -> CouplingFile:
     check_limit(count, MAX_LINKS, "links")
     columns = [[key, *map(str, vector.tolist())] for key, vector in vectors.items() if len(vector) == count]
     return read_edges(table_of(enumerate(map(list, zip(*columns, strict=True)))), options)
 
 
-def _check_square(shape: tuple[int, ...]) -> None:
+def check_square(shape: tuple[int, ...]) -> None:
     if len(shape) != 2 or shape[0] != shape[1]:
         found = f"has the shape {' x '.join(map(str, shape))}" if shape else "is a single value"
         raise refusal(f"A coupling matrix must be square, but this {found}.")

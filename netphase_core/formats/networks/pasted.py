@@ -3,7 +3,7 @@
 import re
 
 from netphase_core.formats.networks.cells import is_number, value_of
-from netphase_core.formats.networks.result import Options, refusal
+from netphase_core.formats.networks.result import refusal
 
 Lines = list[tuple[int, str]]
 
@@ -21,37 +21,6 @@ _WRAPPERS = re.compile(
 )
 _RULE = re.compile(r"[\s|+:]*+[-=_─]{3}[-=_─\s|+:,;]*+")
 _CAPTION = re.compile(r"\\caption\*?\{(?:[^{}]|\{[^{}]*+\})*+\}")
-# Their rows of numbers would pass for edges, or for a matrix.
-_OTHER_FORMATS = {
-    r"\A#.*+\n# GMT \w{3} \w{3} ": "one of networkx's adjacency lists",
-    r"(?i:^\*vertices +\d)": "a Pajek file",
-    r"(?i:\A\s*+<(?:table|html)\b)": "an HTML page",
-}
-
-
-def check_format(text: str) -> None:
-    for pattern, name in _OTHER_FORMATS.items():
-        if re.search(pattern, text[:2000], re.MULTILINE):
-            raise refusal(f"This is {name}. Save the network as GraphML, GML, or a matrix or an edge list in CSV.")
-
-
-def coordinates_as_edges(text: str) -> tuple[str, Options]:
-    """Matrix Market's and Octave's sparse files list row, column and value: the reverse of an edge.
-
-    Also gives what such a file declares about itself.
-    """
-    head = text[:1000]
-    if head.lower().startswith("%%matrixmarket"):
-        shape = re.search(r"^[ \t]*+(\d{1,18})[ \t]++\1[ \t]++\d++[ \t]*+$", text, re.MULTILINE)
-        if not (shape and re.match(r"\S+ matrix coordinate (real|integer|pattern) (general|symmetric)", head, re.I)):
-            raise refusal("Of Matrix Market files, only square, real ones in coordinate form can be read.")
-        kind = head.partition("\n")[0].lower()
-        text = f"{text[: shape.start()]}row column{'' if 'pattern' in kind else ' value'}{text[shape.end() :]}"
-        return text, {"first_index": 1, "size": int(shape[1]), "undirected": "symmetric" in kind}
-    if shape := re.search(r"# type: sparse matrix\n# nnz: \d+\n# rows: (\d{1,18})\n# columns: \1(?=\n)", head):
-        text = f"{text[: shape.end()]}\nrow column value{text[shape.end() :]}"
-        return text, {"first_index": 1, "size": int(shape[1])}
-    return text, {}
 
 
 def unwrapped(lines: Lines) -> tuple[Lines, float]:

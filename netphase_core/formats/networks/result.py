@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, TypedDict, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from netphase_core.arrays import Floats, Ints
 from netphase_core.errors import NetphaseError
 from netphase_core.study import fields
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_LABEL, check_limit
-from netphase_core.study.links import canonical
+from netphase_core.study.links import Links, canonical
 
 Layout = Literal["matrix", "edges", "graph"]
 
@@ -30,6 +30,7 @@ class Options(TypedDict, total=False):
     decimal: Literal[".", ","]
     encoding: str
     name: str  # of a sheet, an array, a column or an edge attribute
+    merge_names: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,7 @@ class CouplingFile:
     layout: Layout
     labels: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()  # numeric columns or attributes, which the option `name` would make the weights
 
     def matrix(self) -> Floats:
         """Dense, with a row for each target."""
@@ -80,6 +82,8 @@ def finished(found: CouplingFile, options: Options) -> CouplingFile:
         raise refusal(f"The size was given as {size}, but the file has {found.size} elements.")
     if options.get("undirected"):
         found = both_ways(found).noting("Each link was made to go both ways.")
+    elif "undirected" not in options and found.layout == "matrix":
+        found = found.noting(*_one_sided(found))
     if options.get("transpose"):
         found = found.transposed()
     direction = {
@@ -89,6 +93,20 @@ def finished(found: CouplingFile, options: Options) -> CouplingFile:
     }[found.layout][bool(options.get("transpose"))]
     summary = f"Read {counted(size, 'element')} and {counted(len(found.weights), 'link')} as {direction}."
     return replace(found, notes=(summary, *found.notes))
+
+
+def _one_sided(found: CouplingFile) -> list[str]:
+    above, below = (found.sources > found.targets).any(), (found.sources < found.targets).any()
+    if above == below:
+        return []
+    offer = "If it is half of a symmetric one, set the option 'undirected' (--undirected) to make them go both ways."
+    return [f"The matrix is zero on one side of its diagonal, so all links go one way. {offer}"]
+
+
+def with_returns(sources: Ints, targets: Ints, weights: Floats, mutual: NDArray[np.bool_]) -> Links:
+    """Each mutual link is listed in both directions."""
+    back = mutual & (sources != targets)
+    return np.r_[sources, targets[back]], np.r_[targets, sources[back]], np.r_[weights, weights[back]]
 
 
 def both_ways(found: CouplingFile) -> CouplingFile:

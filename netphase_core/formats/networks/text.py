@@ -7,41 +7,35 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from netphase_core.formats.networks import pasted
-from netphase_core.formats.networks.cells import Table, is_number, table_of
+from netphase_core.formats.networks.cells import ERROR, Table, is_number, table_of
 from netphase_core.formats.networks.layout import read_table
-from netphase_core.formats.networks.result import CouplingFile, Options, both_ways, refusal
+from netphase_core.formats.networks.result import CouplingFile, Options, counted, refusal
+from netphase_core.study.fields import shown
 from netphase_core.study.limits import MAX_CELLS, MAX_LINKS, check_limit
 
 Lines = list[tuple[int, str]]
 
-_COMMENT = re.compile(r"\s*+(?:#(?!\d++[,;\t]|N/A|REF!|DIV/0!|VALUE!|NAME\?|NUM!)|%|//)[#%\s]*+")
+_COMMENT = re.compile(rf"\s*+(?:(?!{ERROR}|#\d++[,;\t]|##++[,;\t])#|%|//)[#%\s]*+")
+_REMARK = re.compile(rf"(?<=[\s;])(?!{ERROR})[#%](?=\s|[^\W\d])")
 _QUOTED = re.compile(r'"[^"]*+"')
 _WORD = re.compile(r'"([^"]*+)"|(\S+)')
 
 
 def read_text(text: str, options: Options) -> CouplingFile:
-    text = re.sub("[\x85\u2028\u2029]", "\n", unicodedata.normalize("NFC", text).replace("\ufeff", ""))
     check_limit(text.count("\n"), MAX_LINKS + 1000, "lines")
     check_limit(max(map(text.count, ",;\t|&")), MAX_CELLS, "cells")
-    pasted.check_format(text)
-    text, declared_options = pasted.coordinates_as_edges(text)
-    lines, comment = _without_comments(text)
+    lines, comments = without_comments(text)
     lines, factor = pasted.unwrapped(lines)
-    declared = re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0][1], re.IGNORECASE) if lines else None
-    if declared:
-        lines = lines[1:]
+    lines, separator = separated(lines)
     if not lines:
         raise refusal("The file holds no matrix and no edges.")
-    separator = declared[1] if declared else _separator(lines)
     if separator == " ":
         check_limit(sum(_word_count(line) for _, line in lines), MAX_CELLS, "cells")
-    table = _split(lines, separator)
+    table = split(lines, separator)
     if table.rows and all(len(row.cells) == 1 for row in table.rows) and separator != " ":
-        table = _split(lines, " ")
-    table.comment = [cell for row in _split([(0, comment)], separator).rows for cell in row.cells]
-    found = read_table(table, options | declared_options)
-    if declared_options.get("undirected"):
-        found = both_ways(found).noting("The file declares the matrix symmetric, so each link goes both ways.")
+        table = split(lines, " ")
+    table, notes = with_comments(table, comments)
+    found = read_table(table, options).noting(*notes)
     if factor == 1:
         return found
     return replace(found, weights=factor * found.weights).noting(f"Every weight has the common factor {factor:g}.")
@@ -51,18 +45,55 @@ def _word_count(line: str) -> int:
     return len(line.split()) if len(line) < 10**6 else line.count(" ")
 
 
-def _without_comments(text: str) -> tuple[Lines, str]:
-    """The lines that hold something, and the last comment above them."""
+def without_comments(text: str) -> tuple[Lines, Lines]:
+    """The lines that hold something, and those that are comments."""
+    text = re.sub("[\x85\u2028\u2029]", "\n", unicodedata.normalize("NFC", text).replace("\ufeff", ""))
     lines: Lines = []
-    above = ""
+    comments: Lines = []
     for number, line in enumerate(text.split("\n"), 1):
-        if comment := _COMMENT.match(line):
-            above = above if lines else line[comment.end() :] or above
+        if _COMMENT.match(line):
+            comments.append((number, line))
         elif line.strip() or "\t" in line:
-            if ("#" in line or "%" in line) and '"' not in line:
-                line = re.split(r"(?<=[\s;])[#%](?=\s|[^\W\d])", line, maxsplit=1)[0]
+            remark = _REMARK.search(line) if ("#" in line or "%" in line) and '"' not in line else None
+            # After a single cell, #C is the name of a target.
+            if remark and not re.match(r"\s*+\w[^\s,;]*+[\s,;]++#\w", line):
+                line = line[: remark.start()]
             lines.append((number, line))
-    return lines, above
+    return lines, comments
+
+
+def with_comments(table: Table, comments: Lines) -> tuple[Table, list[str]]:
+    """A comment may be the header, or a row: one whose first name starts with #, or one that was switched off."""
+    if not table.rows or not comments:
+        return table, []
+    first, width = table.rows[0], len(table.rows[len(table.rows) // 2].cells)
+    bare = ((number, _COMMENT.sub("", line, count=1)) for number, line in comments if number < first.line)
+    above = [(number, line) for number, line in bare if line][-1:]
+    header = [cell for row in split(above, table.separator).rows for cell in row.cells]
+    rows = split([(number, line.replace('"', "")) for number, line in comments], table.separator).rows
+    names = {cell for row in table.rows for cell in row.cells[:3]}
+    kept = [row for row in rows if len(row.cells) > 1 and len(row.cells[0]) > 1 and row.cells[0] in names]
+    skipped = [
+        row
+        for row in rows
+        if row.cells[0] not in names
+        and len(row.cells) - (row.cells[0] in ("#", "%", "//")) == width > 1
+        and (row.line > first.line or is_number(row.cells[-1]))
+    ]
+    header = [] if any(row.line == above[0][0] for row in kept if above) else header
+    table = replace(table, rows=sorted(table.rows + kept), comment=header)
+    if not skipped:
+        return table, []
+    example = f"line {skipped[0].line}, {shown(dict(comments)[skipped[0].line].strip())}"
+    advice = "If the mark is part of a name, put the name in quotes."
+    return table, [f"Skipped {counted(len(skipped), 'comment')} with the form of a row ({example}). {advice}"]
+
+
+def separated(lines: Lines) -> tuple[Lines, str]:
+    """The lines of the table, and their separator, which Excel may declare above them."""
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0][1], re.IGNORECASE)):
+        return lines[1:], declared[1]
+    return lines, _separator(lines) if lines else " "
 
 
 def _separator(lines: Lines) -> str:
@@ -114,7 +145,7 @@ def _only_aligned(lines: list[str]) -> bool:
     )
 
 
-def _split(lines: Lines, separator: str) -> Table:
+def split(lines: Lines, separator: str) -> Table:
     return table_of(_rows(lines, separator), separator)
 
 
