@@ -83,8 +83,22 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return table
 
 
+def _advice(language: str, before: str, after: str) -> str:
+    """For the usual slips, from the text on either side of the fault."""
+    if re.search(r"= *-?\d+,\d", before.rpartition("\n")[2] + after.partition("\n")[0]):
+        return " Write decimals with a point."
+    if after.startswith("```"):
+        return " Remove the lines of backticks around the study."
+    if language == "JSON" and after.startswith(("//", "/*", "#")):
+        return " JSON has no comments, as TOML does."
+    if before.rstrip().endswith(",") and after.startswith(("}", "]")):
+        return " Remove the comma before the closing bracket."
+    return ""
+
+
 def _invalid(language: str, cause: str, text: str, line: int, column: int) -> NetphaseError:
-    written = text.split("\n", line)[line - 1].strip()
-    advice = " Write decimals with a point." if re.search(r"= *-?\d+,\d", written) else ""
+    rest = text.split("\n", line - 1)[-1]
+    written, at = rest.partition("\n")[0].strip(), len(text) - len(rest) + column - 1
+    advice = _advice(language, text[:at], text[at:])
     message = f"line {line}, column {column}: This is not valid {language} ({cause}): {shown(written)}.{advice}"
     return NetphaseError("input", message, details={"line": line, "column": column})

@@ -231,3 +231,16 @@ def test_paths_that_lead_nowhere(tmp_path):
 def test_loading_a_study_imports_no_heavy_reader():
     code = "import sys, netphase_core as m; m.load('ring'); print({'networkx', 'openpyxl'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "advice"),
+    [
+        ("a.toml", "```toml\n[[group]]\n```", "lines of backticks"),
+        ("a.json", '// saved today\n{"group": []}', "no comments"),
+        ("a.json", '{"group": [],\n}', "comma"),
+    ],
+)
+def test_the_usual_slips_of_syntax_are_named(name, text, advice):
+    with pytest.raises(NetphaseError, match=advice):
+        read_bytes(text.encode(), name)

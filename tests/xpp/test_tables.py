@@ -119,3 +119,20 @@ def test_a_faulty_table_is_refused(data, cause):
 def test_a_file_that_includes_itself_is_refused():
     with pytest.raises(NetphaseError, match="include itself"):
         read_ode("#include a\nx'=1", beside=lambda _: b"#include a")
+
+
+@pytest.mark.parametrize(
+    ("values", "note"),
+    [
+        ("1 5\n2 6", "counts as 1, as in XPPAUT, though it reads '1 5'"),
+        ("1D3\n2", "counts as 1"),
+        ("1/3\n2", "counts as 1"),
+        ("1*pi\n2", "counts as 1"),
+        ("1\n2\n3\n4", "declares 2 values and holds 2 more"),
+        ("1, # 1st\n2 mV\n\n# the end", None),
+    ],
+)
+def test_what_a_tables_file_holds_beyond_its_values_gets_a_note(values, note):
+    study = read_ode("table w w.tab\nx'=w(x)", beside=lambda _: f"2 points\n0\n1\n{values}\n".encode())
+    assert rates(study) == [1]
+    assert [note in text for text in study.notes] == ([True] if note else [])
