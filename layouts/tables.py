@@ -58,13 +58,16 @@ def new_grid(content: Json) -> Component:
 
 
 def grid_content(table: Grid, first: int) -> Json:
-    heading = {"field": "name", "headerName": table.corner, "pinned": "left", "width": 104, "cellClass": "heading"}
     look = {"editable": True, "type": "rightAligned", "flex": 1, "minWidth": 76, "maxWidth": 160}
-    columns = [{"field": f"c{k}", "headerName": title, **look} for k, title in enumerate(table.columns)]
+    columns = [
+        {"field": f"c{k}", "headerName": title, "headerTooltip": title, **look} for k, title in enumerate(table.columns)
+    ]
     values: list[list[float]] = [*table.values[first : first + PAGE].tolist(), *[[]] * bool(table.ends)]
     numbers = [*range(first, min(first + PAGE, len(table.values))), len(table.values)]
     rows = [
         {"id": str(row), "row": row, "name": table.row_name(row), **{f"c{k}": cell for k, cell in enumerate(cells)}}
         for row, cells in zip(numbers, values, strict=False)
     ]
+    width = min(max(104, 24 + 8 * max(len(table.row_name(row)) for row in numbers[: len(rows)])), 320)
+    heading = {"field": "name", "headerName": table.corner, "pinned": "left", "width": width, "cellClass": "heading"}
     return {"columnDefs": [heading, *columns], "rowData": rows}

@@ -111,14 +111,12 @@ def _is_injected(variable: str, text: str) -> bool:
 def _meant(variable: str) -> str | None:
     """The setting that another name is a slip for. A name that is far from all may be another program's."""
     letters = re.sub(r"[\W_]", "", variable.upper())
-    for length in (8, 7, 9):
-        if difflib.SequenceMatcher(None, letters[:length], "NETPHASE").ratio() > 0.87:
-            name = re.sub(r"^PASS.*|PASSW.*|^PWD?$", "PASSWORD", letters[length:])
-            if close := difflib.get_close_matches(name, list(READERS), n=1, cutoff=0.7):
-                return str(close[0])
-            if "PASSWORD" in name:  # the one whose loss would go unseen
-                return "PASSWORD"
-    return None
+    # The prefix itself may have one letter missing, added or out of place.
+    likeness, length = max((difflib.SequenceMatcher(None, letters[:n], "NETPHASE").ratio(), n) for n in (7, 8, 9))
+    if likeness < 7 / 8:
+        return None
+    name = re.sub(r"^PASS.*|^PWD?$|.*PASSW.*", "PASSWORD", letters[length:])  # the one whose loss would go unseen
+    return next(iter(difflib.get_close_matches(name, list(READERS), n=1, cutoff=0.7)), None)
 
 
 def read_settings(environment: Mapping[str, str] = os.environ) -> Settings:

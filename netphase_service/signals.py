@@ -20,8 +20,8 @@ def orderly_exit(status: int | None = None) -> Iterator[None]:
     taken = [number for number in known if may_handle and signal.getsignal(number) == signal.SIG_DFL]
 
     def leave(number: int, frame: object) -> None:
-        for each in taken:  # the terminal and the shell may both hang up, and the second must not cut the tidying short
-            signal.signal(each, lambda *_: None)
+        while taken:  # the terminal and the shell may both hang up, and the second must not cut the tidying short
+            signal.signal(taken.pop(), lambda *_: None)
         sys.exit(128 + number if status is None else status)
 
     for number in taken:

@@ -10,6 +10,7 @@ import numpy as np
 
 from netphase_core.arrays import Floats
 from netphase_core.errors import NetphaseError
+from netphase_core.study.labels import element_labels, label_of, numbered, with_label
 from netphase_core.study.links import from_dense
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Study
@@ -45,8 +46,8 @@ def grid(study: Study, key: str) -> Grid:
 
 
 def _names(study: Study, index: int) -> list[str]:
-    group, first = study.groups[index], firsts(study)[index]
-    return [f"{first + k} {label}".strip() for k, label in enumerate(group.labels or [""] * group.size)]
+    labels = element_labels(study)
+    return [numbered(labels, element) for element in range(*firsts(study)[index : index + 2])]
 
 
 def _elements(study: Study, index: int) -> Grid:
@@ -85,10 +86,18 @@ def _links(study: Study, index: int) -> Grid:
         rows = _names(study, target).__getitem__
         return Grid("to ╲ from", _names(study, source), rows, matrix, about, lambda m: study_with(*from_dense(m)), 0.0)
     edges = np.column_stack([coupling.sources + ends[0].start, coupling.targets + ends[1].start, coupling.weights])
+    labels = element_labels(study)
+
+    def link_name(row: int) -> str:
+        if row >= len(edges):
+            return "new"
+        names = " → ".join(label_of(labels, int(end)) or str(int(end)) for end in edges[row, :2])
+        return with_label(row + 1, names if labels else "")
+
     return Grid(
         "link",
         ["source", "target", "weight"],
-        lambda row: str(row + 1) if row < len(edges) else "new",
+        link_name,
         edges,
         "One row for each link. A weight of 0 deletes it; the empty last row adds one." + scaled,
         lambda e: study_with(e[:, 0] - ends[0].start, e[:, 1] - ends[1].start, e[:, 2]),

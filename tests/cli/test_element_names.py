@@ -11,8 +11,10 @@ from scipy.io import loadmat
 
 import netphase_core as npc
 from netphase_core import figures
+from netphase_core.formats.load import read_bytes
 from netphase_service.exports import files, tables
 from netphase_service.exports.report import report
+from netphase_service.page.grids import grid
 
 ODD = "=<b>$ü$,%{x}"
 NAMES = ["hub", ODD, "infant"]
@@ -100,3 +102,9 @@ def test_a_sweep_of_one_elements_parameter(netphase, links, tmp_path):
     assert "I_3 (infant)" in answer.out
     assert "I_3 (infant)" in (tmp_path / "a.html").read_text(encoding="utf-8")
     assert list(np.load(tmp_path / "a.npz")["labels"]) == NAMES
+
+
+def test_the_pages_tables(reduction):
+    assert grid(reduction.study, "links-0").columns[0] == grid(reduction.study, "group-0").row_name(0) == "1 (hub)"
+    chain = read_bytes("".join(["source,target\n", *(f"n{k},n{k + 1}\n" for k in range(70))]).encode(), "a.csv")
+    assert grid(chain, "links-0").row_name(0) == "1 (n0 → n1)"

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from itertools import chain
 
-from netphase_core.formats.xpp.leftovers import check_percent
+from netphase_core.formats.xpp.leftovers import check_percents
 from netphase_core.formats.xpp.lines import statements
 from netphase_core.formats.xpp.old_style import modernised
 from netphase_core.formats.xpp.source import (
@@ -124,9 +124,8 @@ class _Reader:
                 self.source.initial.append(self.valued(name.removesuffix("(0)"), value, rest.number))
         elif start.startswith("au"):
             name, _, formula = rest.text.partition("=")
-            self.source.outputs.append(
-                Declaration(name.strip(), "fixed", rest.number, self.formula(rest.number, formula))
-            )
+            formula = self.formula(rest.number, formula)
+            self.source.outputs.append(Declaration(name.strip(), "fixed", rest.number, formula))
         elif start.startswith("g") and ("{" in rest.text or start.startswith("glob")):
             self.source.resets.append(rest)
         elif start.startswith("se"):
@@ -146,7 +145,7 @@ class _Reader:
     def parameters(self, line: Line) -> None:
         self.source.slots += [name.lower() for name, _ in items(line.text)]
         listed, *comment = _values(line.text)
-        if bare := re.search(r"([^\s,;=]+)\s*=\s*(?:[,;]|$)", listed):
+        if bare := re.search(r"(?<![^\s,;])([^\s,;=]++)\s*+=\s*+(?:[,;]|$)", listed):
             self.source.note(line.number, f"{quoted(bare[1])} has nothing after its '=', and counts as 0.")
         for name, value in items(listed):
             if value or name.isidentifier():
@@ -181,8 +180,7 @@ class _Reader:
             raise not_an_ode(self.method.number, f"With {quoted(f'meth={self.method.text}')} the model", "a map")
         for declaration in self.tentative:
             self.source.names.setdefault(declaration.name.lower(), declaration)
-        for percent in self.percents:
-            check_percent(self.source, *percent)
+        check_percents(self.source, self.percents)
         for start in self.source.initial:
             if (found := self.source.names.get(start.name.lower())) and found.text == MARKOV:
                 self.source.names[start.name.lower()] = replace(found, value=start.value)
