@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from netphase_core import NetphaseError, Study, Sweep, Tongue
 from netphase_core.arrays import Floats
+from netphase_core.digits import held
 from netphase_core.figures.canvas import Canvas, axis, colour_bar, key, line, phase_axis
 from netphase_core.figures.columns import beside, root_axis
 from netphase_core.figures.panels import short, titled
@@ -136,18 +137,20 @@ def _parameter_axis(result: Sweep, study: Study | None, style: Style) -> Json:
 
 
 def _cycle(result: Sweep, study: Study | None, style: Style) -> Canvas:
-    def curve(values: Floats, name: str, colour: str, **meta: object) -> Json:
+    def curve(values: Floats, errors: Floats, name: str, colour: str, **meta: object) -> Json:
         look = {"mode": "lines+markers", "marker": {"size": 4 * style.scale}, "showlegend": False, "meta": meta}
-        return line(result.values, values, name, {"color": colour, "width": 1.8 * style.scale}, **look)
+        trace = line(result.values, values, name, {"color": colour, "width": 1.8 * style.scale}, **look)
+        text = [held(value, error, 7) for value, error in zip(values, errors, strict=True)]
+        return {**trace, "text": text, "hovertemplate": "%{x:.7g}: %{text}"}
 
     canvas = Canvas(_parameter_axis(result, study, style), [1, 1], style)
     wide = {"type": "log"} if result.periods.max() > 20 * result.periods.min() else {}
     y_axis = axis(escape(with_unit(study, "period")), style, **wide)
-    canvas.panel(y_axis, [curve(result.periods, "period", style.ink, role="period")])
+    canvas.panel(y_axis, [curve(result.periods, result.period_uncertainties, "period", style.ink, role="period")])
     rates = np.where(np.isfinite(result.exponents.real), result.exponents.real, np.nan)
     modes = [
-        curve(rates[:, k], f"mode {k + 1}", element_colour(k + 1, style.dark), role="exponent", mode=k + 1)
-        for k in range(rates.shape[1])
+        curve(rates[:, k], errors, f"mode {k + 1}", element_colour(k + 1, style.dark), role="exponent", mode=k + 1)
+        for k, errors in enumerate(result.exponent_uncertainties.T)
     ]
     # Fast modes would flatten the slowest, whose rise to 0 is what ends the rhythm.
     known = rates[np.isfinite(rates)]

@@ -17,7 +17,7 @@ from netphase_core.reduction.newton import polish
 from netphase_core.reduction.origin import find_origin
 from netphase_core.reduction.recurrence import Guess
 from netphase_core.reduction.result import NOT_SEPARATED, Reduction, find_mode, leader
-from netphase_core.reduction.settle import Floquet, analyse
+from netphase_core.reduction.settle import Floquet, Settled, analyse
 from netphase_core.reduction.spectrum import logarithms
 from netphase_core.study.frozen import frozen_notes
 from netphase_core.study.schema import Study
@@ -37,6 +37,12 @@ def reduce(study: Study, *, modes: int = 1, progress: Progress | None = None) ->
             model, found = find_cycle(study, meter)
         except NetphaseError as error:
             raise refusals.with_advice(error, study) from None
+    return reduce_cycle(study, model, found, modes, meter)
+
+
+def reduce_cycle(study: Study, model: Model, found: Settled, modes: int, meter: Meter) -> Reduction:
+    """The reduction of a stable cycle that is already known."""
+    with np.errstate(all="ignore"):
         reduction = _assemble(study, model, found.cycle, found.floquet, modes, meter)
         if not all(check.passed for check in reduction.checks):
             reduction = _refine(reduction, model, found.cycle, modes, meter)

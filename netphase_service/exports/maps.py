@@ -54,8 +54,12 @@ def sweep(result: Sweep) -> Table:
     modes = [f"exponent_{k + 1}" for k in range(result.exponents.shape[1])]
     blocks = [Block("value", result.values, [result.parameter]), Block("period", result.periods)]
     facts = {"theta": result.theta, "psf": result.psf, "endings": np.array([end.value for end in result.endings])}
-    notes = (*(ending.message for ending in result.endings), *result.notes)
-    return Table(blocks + [Block("exponents", result.exponents, modes)] * bool(modes), facts, notes)
+    facts["ending_uncertainties"] = np.array([end.uncertainty for end in result.endings])
+    blocks += [Block("exponents", result.exponents, modes)] * bool(modes)
+    blocks += [Block("period_uncertainty", result.period_uncertainties)]
+    labels = [f"{mode}_uncertainty" for mode in modes]
+    blocks += [Block("exponent_uncertainties", result.exponent_uncertainties, labels)] * bool(modes)
+    return Table(blocks, facts, (*(ending.message for ending in result.endings), *result.notes))
 
 
 def sweep_psf(result: Sweep, variable: str) -> Table:

@@ -46,6 +46,7 @@ def test_every_kind_of_ending_is_named_and_located(study, parameter, stop, kind,
     (ending,) = found.endings
     assert (ending.kind, ending.value) == (kind, pytest.approx(value, abs=within))
     assert ending.uncertainty < 1e-4
+    assert ("canard" in ending.message) == (kind == "unresolved")
     if within <= 1e-5:  # the value is exact, so the stated uncertainty can be tested too
         assert abs(ending.value - value) <= ending.uncertainty
     assert ((found.values - ending.value) * (stop - found.origin) < 0).all()
@@ -67,7 +68,9 @@ def test_the_curves_are_those_of_the_closed_form(circle):
     mu, theta = found.values, found.theta
     assert (mu.tolist(), found.endings, found.notes) == ([0.25, 0.5, 0.75, 1, 1.25, 1.5], (), ())
     assert found.periods == pytest.approx(2 * np.pi / (2 - mu))
-    assert found.exponents[:, 0] == pytest.approx(-2 * mu)
+    assert (np.abs(found.periods - 2 * np.pi / (2 - mu)) <= found.period_uncertainties).all()
+    assert (np.abs(found.exponents[:, 0] + 2 * mu) <= found.exponent_uncertainties[:, 0]).all()
+    assert max(found.period_uncertainties.max(), found.exponent_uncertainties.max()) < 1e-7
     assert found.psf[:, :, 0] == pytest.approx(-np.outer(mu**-0.5, np.sin(theta) + np.cos(theta)), abs=1e-6)
 
 

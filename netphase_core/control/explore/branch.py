@@ -1,54 +1,40 @@
 """One step along a branch of cycles, taken only if it leads to the same rhythm."""
 
-from dataclasses import dataclass, replace
+import functools
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
 from netphase_core.arrays import Floats
+from netphase_core.control.explore.station import Station, survey
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import Curve
-from netphase_core.integrate.stepper import Meter, Stepper
+from netphase_core.integrate.stepper import Flow, Meter, Stepper
 from netphase_core.model.build import Model, build_model
 from netphase_core.reduction.cycle import Cycle, as_curve, precisions
 from netphase_core.reduction.newton import polish
 from netphase_core.reduction.recurrence import Guess
 from netphase_core.reduction.scales import Scales, difference
-from netphase_core.reduction.settle import analyse
+from netphase_core.reduction.settle import Settled, analyse
 from netphase_core.reduction.simplify import Likeness, narrowed_like
 from netphase_core.study.parameter import Parameter
 from netphase_core.study.schema import Study
 
-_MOST_CHANGE = 0.25  # in one step: of the state, in diameters, and of the logarithms of the period and the size
+_MOST_CHANGE = 0.25  # in one step: of the state, in rulers, and of the logarithms of the period and the size
 _UNSEEN = 1e-3  # a correction this small is no other rhythm
-
-
-@dataclass(frozen=True, eq=False)
-class Station:
-    """A cycle on the branch."""
-
-    value: float
-    state: Floats  # a calm place on it
-    period: float
-    scales: Scales
-    extent: Floats  # each variable's range
-    multiplier: complex  # the largest but for the trivial one
-    slope: Floats  # of the state and the period's logarithm, by the parameter; empty at first
-
-    @property
-    def margin(self) -> float:
-        return 1 - abs(self.multiplier)
-
-    @property
-    def diameter(self) -> float:
-        return min(float((self.extent / self.scales.size).max()), 2.0)
+_MEMORY = 0.9  # of a ruler, from one step to the next
+_NEUTRAL = 1e-9  # an end is told from the cycles nearest to it, which attract far too weakly to be reduced
 
 
 class Branch:
     def __init__(self, study: Study, parameter: Parameter, meter: Meter, like: Likeness | None) -> None:
         self.study, self.parameter, self.meter, self.like = study, parameter, meter, like
+        self.model = functools.lru_cache(maxsize=4)(self._model)
 
-    def model(self, value: float) -> Model:
+    def _model(self, value: float) -> Model:
         """In the same variables all along the branch."""
         study = self.parameter.at(self.study, value)
         if self.like is None:
@@ -62,62 +48,94 @@ class Branch:
             )
         return model
 
-    def station(self, value: float, cycle: Cycle, multiplier: complex) -> Station:
-        orbit = cycle.orbit
-        state = cycle.calm_state()
-        extent = np.ptp(orbit.at_gauss() if orbit.pieces.size < 1_000_000 else orbit.starts(), axis=0)
-        state = np.where(np.abs(state) < 1e-14 * cycle.scales.floor, 0.0, state)  # variables that have died out
-        return Station(float(value), state, float(cycle.period), cycle.scales, extent, multiplier, np.zeros(0))
+    def first(self, value: float, cycle: Cycle, reach: float) -> Station:
+        """A variable may happen to be 0 here, so its ruler is taken from where it goes within `reach` as well."""
+        model, start = self.model(value), cycle.calm_state()
+        ruler = cycle.scales.size
+        for other in (value - reach, value + reach):
+            try:
+                flow = self.run(other, start, 2 * cycle.period, np.maximum(cycle.scales.floor, 1e-6 * ruler), 1e-6)
+            except NetphaseError as error:
+                if error.kind != "input":
+                    raise
+                continue  # the step there will say why
+            if flow.reached:
+                ruler = np.where(model.angles, ruler, np.fmax(ruler, 0.1 * np.ptp(flow.record[:, 0], axis=0)))
+        return survey(model, value, self._analysed(model, cycle), ruler)
 
     def step(self, last: Station, value: float) -> Station | None:
         """The same cycle at another value, stable or not. None if it is not found, or might be another."""
-        try:
+        with _unless_lost():
             return self._step(last, value)
-        except NetphaseError as error:
-            if error.kind not in ("unresolved", "neutral"):
-                raise
-            return None
+        return None
+
+    def again(self, station: Station, *, finely: bool) -> Settled | None:
+        """A station's whole cycle; `finely`, with the integrators' tightest tolerances."""
+        with _unless_lost():
+            model, guess = self.model(station.value), station.guess(station.state, station.period)
+            cycle = self._polish(model, guess, station.scales, finely=finely)
+            return self._analysed(model, cycle) if cycle else None
+        return None
+
+    def _analysed(self, model: Model, cycle: Cycle) -> Settled:
+        return Settled(cycle, analyse(model, cycle, self.meter), ())
+
+    def _polish(self, model: Model, guess: Guess, scales: Scales, *, finely: bool = False) -> Cycle | None:
+        precision = replace(precisions(model)[finely], neutral=_NEUTRAL)
+        return polish(model, guess, scales, precision, self.meter, _MOST_CHANGE)
 
     def _step(self, last: Station, value: float) -> Station | None:
-        model, units = self.model(value), np.append(last.scales.size * last.diameter, 1.0)
+        model, units = self.model(value), np.append(last.ruler, 1.0)
         expected = last.slope * (value - last.value) if last.slope.size else 0 * units
         if np.abs(expected / units).max() > _MOST_CHANGE:
             return None
         # Populations must stay positive, however small they are.
         ratio = expected[:-1] / np.where(last.scales.relative, last.state, 1.0)
         start = np.where(last.scales.relative, last.state * np.exp(ratio), last.state + expected[:-1])
-        guess = self._returned(model, start, last.period * np.exp(expected[-1]), last)
-        cycle = guess and polish(model, guess, last.scales, precisions(model)[0], self.meter, _MOST_CHANGE)
+        guess = self._returned(value, start, last.period * np.exp(expected[-1]), last)
+        cycle = guess and self._polish(model, guess, last.scales)
         if not cycle:
             return None
         moved = np.append(_offset(model, cycle.orbit, last.state, units[:-1]), np.log(cycle.period / last.period))
         # Along a branch the prediction's error falls faster than the step; across a gap to another rhythm it does not.
         error = np.append(_offset(model, cycle.orbit, start, units[:-1]), moved[-1] - expected[-1])
-        allowed = max(0.4 * np.abs(expected / units).max(), _UNSEEN)
-        if np.abs(error / units).max() > allowed or np.abs(moved / units).max() > _MOST_CHANGE:
+        fine = np.append(last.ruler * last.diameter, 1.0)
+        allowed = max(0.4 * min(np.abs(expected / fine).max(), _MOST_CHANGE), _UNSEEN)
+        if np.abs(error / fine).max() > allowed or np.abs(moved / units).max() > _MOST_CHANGE:
             return None
-        found = self.station(value, cycle, analyse(model, cycle, self.meter).multiplier)
-        shrunk = (found.extent / last.scales.size).max() / (last.extent / last.scales.size).max()
-        if abs(np.log(shrunk + 1e-300)) > 2 * _MOST_CHANGE or abs(found.margin - last.margin) > _MOST_CHANGE:
+        found = survey(model, value, self._analysed(model, cycle), _MEMORY * last.ruler)
+        shrunk = (found.spread / last.ruler).max() / (last.spread / last.ruler).max()
+        jumped = abs(abs(found.multiplier) - abs(last.multiplier))
+        if abs(np.log(shrunk + 1e-300)) > 2 * _MOST_CHANGE or jumped > _MOST_CHANGE:
             return None
         behind = _offset(model, self.orbit(last), found.state, units[:-1])
         return replace(found, slope=np.append(-behind, moved[-1]) / (value - last.value))
 
+    def run(self, value: float, start: Floats, time: float, floor: Floats, tolerance: float = 1e-10) -> Flow:
+        model = self.model(value)
+        stepper = Stepper(model, problems.free(model), tolerance, self.meter)
+        return stepper.run(start, 0.0, time, floor, "pieces", 200_000)
+
     def orbit(self, station: Station) -> Curve:
-        model = self.model(station.value)
-        stepper = Stepper(model, problems.free(model), 1e-10, self.meter)
-        flow = stepper.run(station.state, 0.0, station.period, station.scales.floor, "pieces").checked()
+        flow = self.run(station.value, station.state, station.period, station.scales.floor).checked()
         return as_curve(flow.times, flow.record)
 
-    def _returned(self, model: Model, start: Floats, period: float, last: Station) -> Guess | None:
+    def _returned(self, value: float, start: Floats, period: float, last: Station) -> Guess | None:
         """Once round first: where the period is sensitive, that gives it far better than a prediction does."""
-        stepper = Stepper(model, problems.free(model), 1e-10, self.meter)
-        flow = stepper.run(start, 0.0, 1.35 * period, last.scales.floor, "pieces", 200_000)
+        flow = self.run(value, start, 1.35 * period, last.scales.floor)
         if not flow.reached:
             return None
-        orbit = as_curve(flow.times, flow.record)
-        theta = _nearest(model, orbit, start, last.scales.size, after=np.pi)
-        return Guess(start, theta / (2 * np.pi) * flow.times[-1], last.diameter, miss=0.0)
+        theta = _nearest(self.model(value), as_curve(flow.times, flow.record), start, last.ruler, after=np.pi)
+        return last.guess(start, theta / (2 * np.pi) * flow.times[-1])
+
+
+@contextmanager
+def _unless_lost() -> Iterator[None]:
+    try:
+        yield
+    except NetphaseError as error:
+        if error.kind not in ("unresolved", "neutral"):
+            raise
 
 
 def _nearest(model: Model, orbit: Curve, state: Floats, units: Floats, after: float | None = None) -> float:

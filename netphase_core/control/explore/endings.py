@@ -1,4 +1,4 @@
-"""Where and how a stable rhythm ends, from the last cycles on its branch."""
+"""Where and how a stable rhythm ends, from the last cycles on its branch. Each kind needs its own evidence."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,28 +6,18 @@ from typing import Literal
 
 import numpy as np
 
-from netphase_core.control.explore.branch import Branch, Station
+from netphase_core.control.explore.approach import Zero, find_zero
+from netphase_core.control.explore.branch import Branch
+from netphase_core.control.explore.station import Station
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
+from netphase_core.reduction.cycle import as_curve
 from netphase_core.reduction.rest import nearest_rest
 from netphase_core.reduction.scales import difference
-from netphase_core.reduction.settle import NotConservedError, settle
-from netphase_core.reduction.transient import Transient
 
 Kind = Literal["fold", "branch point", "period doubling", "torus", "hopf", "infinite period", "unresolved"]
 
-_HOW: dict[Kind, str] = {
-    "fold": "a multiplier reaches +1: the cycle meets an unstable one and both vanish (a fold)",
-    "branch point": "a multiplier passes through +1: the cycle meets others, as when a symmetry breaks or a doubled "
-    "period halves",
-    "period doubling": "a multiplier passes through −1: the period doubles",
-    "torus": "a complex pair of multipliers leaves the unit circle: a second frequency appears (a torus)",
-    "hopf": "the cycle shrinks to a point (a Hopf bifurcation)",
-    "infinite period": "the period grows without bound",
-    "unresolved": "the cycle changes too abruptly to be followed, as in a canard explosion or when a burst gains a "
-    "spike, or an event comes or goes",
-}
-_AFTER = {"equilibrium": "comes to rest", "divergence": "blows up", "aperiodic": "does not soon repeat"}
+_WEAK = 1e-4  # the margin below which an end is named. From further off, a fold can look like a Hopf point
 
 
 @dataclass(frozen=True)
@@ -40,148 +30,140 @@ class Ending:
     message: str = ""
 
 
-def crossing(branch: Branch, stable: Station, unstable: Station, tolerance: float) -> Ending:
-    """A multiplier leaves the unit circle between two cycles. The secant method, kept within the bracket."""
-    older, newer = stable, unstable
-    for _ in range(20):
-        fall = older.margin - newer.margin
-        guess = newer.value + newer.margin * (newer.value - older.value) / fall if fall else np.inf
-        inside = (guess - stable.value) * (guess - unstable.value) <= 0 or abs(unstable.margin) < 1e-7
-        value = guess if inside and np.isfinite(guess) else (stable.value + unstable.value) / 2
-        change = abs(value - newer.value)
-        if change < tolerance or not (found := branch.step(stable, value) if value != stable.value else None):
-            break
-        older, newer = newer, found
-        if found.margin <= 0:
-            unstable = found
-        elif abs(value - stable.value) > 1e3 * tolerance:
-            stable = found
-    kind = _by_angle(newer.multiplier)
-    return Ending(kind, float(value), max(change, tolerance), newer.period, newer.multiplier)
+def ending_at(last: Station, kind: Kind, value: float, error: float) -> Ending:
+    return Ending(kind, float(value), float(max(error, 1e-10 * abs(value))), last.period, last.multiplier)
 
 
-def _by_angle(multiplier: complex) -> Kind:
-    if abs(multiplier.imag) > 1e-4:
-        return "torus"
-    return "period doubling" if multiplier.real < 0 else "branch point"
+def foreseen(branch: Branch, trail: Sequence[Station], scale: float, *, stalled: bool) -> Ending | None:
+    """An end that the last cycles close in on. Unless no step can go further, only one that is beyond doubt.
+
+    `scale` is a change of the parameter that counts as large.
+    """
+    unnamed = None
+    # Where the steps stall, the very last cycles may be ruled by rounding.
+    for cut in range(min(6, len(trail)) if stalled else 1):
+        part = trail[: len(trail) - cut]
+        ending = _stability_lost(branch, part, scale, stalled) or _period_unbounded(branch, part, scale, stalled)
+        if ending and np.sign(trail[-1].value - trail[0].value) * (trail[-1].value - ending.value) < ending.uncertainty:
+            if ending.kind != "unresolved":
+                return ending
+            unnamed = unnamed or ending
+    return unnamed
 
 
-def foreseen(branch: Branch, trail: Sequence[Station], near: float, *, stalled: bool) -> Ending | None:
-    """An end that the last cycles close in on, but that no step can cross. Unless `stalled`, only one within `near`."""
-    if len(trail) < 3:
+def _stability_lost(branch: Branch, trail: Sequence[Station], scale: float, stalled: bool) -> Ending | None:
+    last, values = trail[-1], [station.value for station in trail]
+    if last.margin > (0.3 if stalled else _WEAK):
         return None
-    last, size = trail[-1], trail[-1].scales.size
-    values = [station.value for station in trail]
-
-    def zero_of(amounts: list[float]) -> tuple[float, float, float, float]:
-        """Where they vanish, by what power, how far off that is, and by how much the estimate is still moving."""
-        point, power = _vanishing(values, amounts)
-        distance = abs(point - last.value)
-        earlier = [k for k, value in enumerate(values) if abs(point - value) > 2 * distance]
-        other = _vanishing(values[: earlier[-1] + 1], amounts[: earlier[-1] + 1])[0] if earlier else np.nan
-        return point, power, distance, max(float(np.fmin(3 * abs(point - other), distance)), 1e-2 * near)
-
-    def ending(kind: Kind, value: float, error: float) -> Ending:
-        return Ending(kind, value, error, last.period, last.multiplier)
-
+    # A margin that is not well above its noise is no use.
+    clear = [station for station in trail if not 1e-2 * station.margin < station.noise < np.inf] or [last]
+    zero = find_zero([station.value for station in clear], np.log([station.margin for station in clear]).tolist())
+    if zero is None or not (stalled or zero.distance < 1e-4 * scale):
+        return None
+    noise = min(clear[-1].noise / clear[-1].margin, 1.0)
+    error = zero.error + 3 * zero.distance * noise / zero.power
+    if zero.power < 0.8:  # Newton's method leaves an error along the branch, which the weak attraction magnifies
+        error += 3 * max(s.closure / s.margin / np.abs(s.slope[:-1] / s.scales.size).max() for s in clear[-3:])
+    if not stalled and zero.error > max(1e-7 * scale, error - zero.error):
+        return None  # nearer cycles will do better
+    # A complex pair that closes in on +1 is no torus.
+    angle, earlier = (abs(station.logs[0].imag) for station in (last, _behind(trail, zero, 4)))
+    if angle > 0.8 * earlier and angle > 0:
+        steady = stalled or zero.drift < 0.1
+        return ending_at(last, "period doubling" if angle == np.pi else "torus", zero.value, error) if steady else None
     # The whole cycle is as large as the variable that has shrunk least.
-    moving = last.extent > 1e-4 * last.diameter * size
-    point, power, distance, error = zero_of([float((s.extent[moving] / last.extent[moving]).min()) for s in trail])
-    if abs(last.multiplier - 1) < 0.1 and 0.2 < power < 0.8 and (stalled or distance < 1e3 * near):
-        if exact := _hopf(branch, last, point):
-            return ending("hopf", *exact)
-        if stalled or distance < 30 * near:
-            return ending("hopf", point, error)
-    point, power, distance, error = zero_of([1 / station.period for station in trail])
-    close = stalled or distance < 3 * near or (distance < 1e3 * near and error < near and power > 0.2)
-    if power > 0 and close and (power > 0.2 or _passes_rest(branch, last)):
-        return ending("infinite period", point, error)
-    if stalled and last.period > trail[0].period and _passes_rest(branch, last):
-        return ending("infinite period", last.value, abs(last.value - values[-3]))
-    point, power, distance, error = zero_of([station.margin for station in trail])
-    if power > 0.3 and last.margin < (0.1 if stalled else 2e-3) and (stalled or error < 10 * near):
-        # The margin falls as a square root at a fold, and in a straight line elsewhere.
-        fold = power < 0.75 and abs(last.multiplier - 1) < 0.1
-        return ending("fold" if fold else _by_angle(last.multiplier), point, error)
-    return None
+    moving = last.spread > 1e-4 * last.diameter * last.ruler
+    sizes = np.log([(station.spread[moving] / last.spread[moving]).min() for station in trail]).tolist()
+    if (size := find_zero(values, sizes)) and size.power > 0.1 and abs(size.value - zero.value) < 0.5 * zero.distance:
+        # Unless the size falls as a square root, a fold may hide between here and the rest state's own change.
+        usual = size.has_power(0.5) and zero.has_power(1)
+        if usual and (exact := _hopf(branch, last, zero)):
+            return ending_at(last, "hopf", *exact)
+        if stalled or usual:
+            return ending_at(last, "hopf", zero.value, error + zero.distance * (not usual))
+        return None
+    # The margin falls as a square root at a fold, and in a straight line, or faster, where the cycle goes on.
+    if zero.has_power(0.5) or (stalled and abs(zero.power - 0.5) < 0.1):
+        return ending_at(last, "fold", zero.value, error)
+    if zero.has_power(max(round(zero.power), 1)) or (stalled and zero.power > 0.85):
+        return ending_at(last, "branch point", zero.value, error)
+    return ending_at(last, "unresolved", zero.value, error + zero.distance) if stalled else None
 
 
-def _vanishing(values: Sequence[float], amounts: Sequence[float]) -> tuple[float, float]:
-    """The p0 and k of amount = c |p - p0|^k through three late cycles; NaN if it is not heading for zero."""
-    from scipy.optimize import brentq  # slow to import
-
-    # Cycles too near to each other would differ by little more than rounding.
-    for apart in (1.3, 1.03):
-        picks = [len(values) - 1]
-        for k in range(len(values) - 2, -1, -1):
-            if len(picks) < 3 and amounts[k] > apart * amounts[picks[-1]] > 0:
-                picks.append(k)
-        if len(picks) == 3:
-            break
-    if len(picks) < 3 or amounts[-1] > 1.01 * min(amounts[picks[-1] :]):
-        return np.nan, np.nan
-    behind = np.abs(np.take(values, picks) - values[-1])
-    rises = np.diff(np.log(np.take(amounts, picks)))
-
-    def mismatch(log_distance: float) -> float:
-        spans = np.diff(np.log(behind + np.exp(log_distance)))
-        return float(spans[0] / spans[1] - rises[0] / rises[1])
-
-    low, high = np.log(behind[1]) - 12, np.log(behind[2]) + 4
-    if not mismatch(low) > 0 > mismatch(high):
-        return np.nan, np.nan
-    distance = np.exp(brentq(mismatch, low, high))
-    point = values[-1] + np.copysign(distance, values[-1] - values[picks[1]])
-    return float(point), float(rises[0] / np.log1p(behind[1] / distance))
+def _behind(trail: Sequence[Station], zero: Zero, times: float) -> Station:
+    """The last cycle that is so many times further from the zero than the latest is."""
+    return next((each for each in trail[::-1] if abs(each.value - zero.value) > times * zero.distance), trail[0])
 
 
-def _hopf(branch: Branch, last: Station, point: float) -> tuple[float, float] | None:
-    """Near `point`, where the rest state inside the cycle has imaginary eigenvalues; and to within what."""
-    centre, size = branch.orbit(last).mean(), last.scales.size
+def _hopf(branch: Branch, last: Station, zero: Zero) -> tuple[float, float] | None:
+    """Near the zero, where the rest state inside the cycle has imaginary eigenvalues; and to within what."""
+    centre = branch.orbit(last).mean()
 
     def growth(value: float) -> float:
         model = branch.model(value)
-        if (rest := nearest_rest(model, centre, size)) is None:
+        if (rest := nearest_rest(model, centre, last.ruler)) is None:
             return np.nan
-        rates = np.linalg.eigvals(problems.jacobian(model, rest.state))
+        rates = np.linalg.eigvals(problems.jacobian(model, rest.state) * last.ruler / last.ruler[:, None])
         return float(rates[np.abs(rates - 2j * np.pi / last.period).argmin()].real)
 
-    distance = abs(point - last.value)
-    older, newer = (last.value, growth(last.value)), (point, growth(point))
+    older, newer = (last.value, growth(last.value)), (zero.value, growth(zero.value))
+    precision = 1e-6 * zero.distance + 1e-13 * abs(zero.value)
     for _ in range(8):
         change = newer[1] * (newer[0] - older[0]) / (older[1] - newer[1]) if older[1] != newer[1] else 0.0
-        if not abs(newer[0] + change - point) < 0.5 * distance:
+        if not abs(newer[0] + change - zero.value) < 0.1 * zero.distance:
             return None
-        if abs(change) < (precision := 1e-7 * distance + 1e-13 * abs(point)):
-            return float(newer[0] + change), max(precision, 1e-10 * abs(point))
+        if abs(change) < precision:
+            return newer[0] + change, precision
         older, newer = newer, (newer[0] + change, growth(newer[0] + change))
     return None
 
 
-def _passes_rest(branch: Branch, last: Station) -> bool:
-    """Whether the cycle all but touches an equilibrium, as it does before it becomes a loop through a saddle."""
-    model, states, size = branch.model(last.value), branch.orbit(last).starts(), last.scales.size
-    speeds = np.linalg.norm(problems.rates(model, states) / size, axis=1)
-    slowest = states[speeds.argmin()]
-    if (rest := nearest_rest(model, slowest, size)) is None:
-        return bool(speeds.min() * last.period < 1e-2 * last.diameter)
-    rates = np.linalg.eigvals(problems.jacobian(model, rest.state))
-    saddle = rates.real.min() < 0 < rates.real.max()
-    return bool(saddle and np.abs(difference(model, rest.state, slowest) / size).max() < 0.02 * last.diameter)
+def _period_unbounded(branch: Branch, trail: Sequence[Station], scale: float, stalled: bool) -> Ending | None:
+    """The period grows as a power of the distance where rest states are born on the cycle, and as its logarithm
+    where the cycle runs into one that is there."""
+    last, values = trail[-1], [station.value for station in trail]
+    periods = np.array([station.period for station in trail])
+    if last.period <= periods[0]:
+        return None
+    zero = find_zero(values, (-np.log(periods)).tolist())
+    if zero and zero.power > 0.2 and zero.drift < 0.03:
+        error = zero.error + 1e-5 * zero.distance
+        close = stalled or (zero.distance < 1e-2 * scale and error < 1e-6 * scale)
+        past = zero.value + np.copysign(error, zero.value - last.value)
+        return ending_at(last, "infinite period", zero.value, error) if close and _halts(branch, last, past) else None
+    zero = saddle_loop(trail)
+    if zero is None or zero.distance > (1e-4 if stalled else 1e-8) * scale:
+        return None
+    # If the saddle repels more than it attracts, the cycle will lose its stability before it gets there.
+    firm = last.margin >= 0.99 * _behind(trail, zero, 30).margin
+    kind: Kind = "infinite period" if firm else "unresolved"
+    return ending_at(last, kind, zero.value, zero.error + zero.distance) if firm or stalled else None
 
 
-def describe(branch: Branch, ending: Ending, last: Station, past: float) -> str:
-    """The ending in words, with what the network does at a value a little past it."""
-    label, digits = branch.parameter.label, np.log10(abs(ending.value) / ending.uncertainty + 1)
-    text = f"At {label} = {ending.value:.{int(np.clip(digits, 3, 8))}g} {_HOW[ending.kind]}."
-    # A symmetric cycle would stay on itself, stable or not.
-    state = last.state + 1e-3 * last.diameter * last.scales.local(last.state) * np.cos(np.arange(len(last.state)) ** 2)
+def saddle_loop(trail: Sequence[Station]) -> Zero | None:
+    """Where the cycle would run into a rest state, if its period and its least speed both say that it will."""
+    last, periods = trail[-1], np.array([station.period for station in trail])
+    zero = find_zero([station.value for station in trail], (-8 * periods / np.ptp(periods)).tolist())
+    if zero is None or zero.drift > 0.1:
+        return None
+    # As a canard grows, its period also follows a logarithm, but nowhere on it does the motion come to a halt.
+    earlier = _behind(trail, zero, 30)
+    halting = last.slowest / earlier.slowest < (zero.distance / abs(earlier.value - zero.value)) ** 0.1
+    return zero if halting else None
+
+
+def _halts(branch: Branch, last: Station, value: float) -> bool:
+    """Whether at that value the network fails to get round the cycle in a thousand times its last period."""
     try:
-        period = settle(Transient(branch.model(past), state, branch.meter), patience=0.3).cycle.period
-    except NotConservedError:
-        return text
+        flow = branch.run(value, last.state, 1e3 * last.period, last.scales.floor)
     except NetphaseError as error:
-        if error.kind == "limit":
+        if error.kind != "input":
             raise
-        return f"{text} At {past:.4g} the network {_AFTER[error.kind]}." if error.kind in _AFTER else text
-    return f"{text} At {past:.4g} the network settles on a rhythm of period {period:.5g}."
+        return False
+    if not flow.reached:
+        return False
+    there, here = (
+        np.linalg.norm(difference(branch.model(last.value), states[1:], states[:-1]) / last.ruler, axis=1).sum()
+        for states in (as_curve(flow.times, flow.record).starts(), branch.orbit(last).starts())
+    )
+    return bool(there < 1.5 * here)

@@ -7,10 +7,12 @@ import numpy as np
 
 from netphase_core.arrays import Complexes, Floats
 from netphase_core.control.defaults import driven_columns
-from netphase_core.control.explore.branch import Branch, Station
+from netphase_core.control.explore.branch import Branch
 from netphase_core.control.explore.endings import Ending
-from netphase_core.control.explore.legs import SAMPLES, Leg, Route, Sample, sample, walk
+from netphase_core.control.explore.legs import Leg, Route, walk
 from netphase_core.control.explore.points import MapPoints, arrivals, count, finite
+from netphase_core.control.explore.rows import SAMPLES, Row, make_row
+from netphase_core.control.explore.station import Station
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import uniform
 from netphase_core.integrate.stepper import Meter
@@ -42,6 +44,8 @@ class Sweep:
     states: Floats  # on each cycle, at theta = 0
     endings: tuple[Ending, ...]  # at most one each way
     notes: tuple[str, ...]
+    period_uncertainties: Floats  # NaN where a number is not confirmed
+    exponent_uncertainties: Floats
 
     def __repr__(self) -> str:
         ends = "".join(f", {ending.kind} at {ending.value:.7g}" for ending in self.endings)
@@ -73,25 +77,27 @@ def sweep(
     columns = every if len(every) <= _MOST_COLUMNS else driven_columns(reduction, study.forcing)[:_MOST_COLUMNS]
     frame = reduction._frame
     like = Likeness(frame, frame.whole(reduction._cycle.orbit.starts())) if frame else None
-    route = Route(replace(study, forcing=Forcing(), title=""), swept, high - low, tuple(columns.tolist()), like)
-    slowest = reduction._logs[1] if len(reduction.exponents) > 1 else -reduction._decay * reduction.period
-    first = Branch(study, swept, Meter(), like).station(origin, reduction._cycle, complex(np.exp(slowest)))
+    route = Route(replace(study, forcing=Forcing(), title=""), swept, origin, high - low, tuple(columns.tolist()), like)
+    branch = Branch(route.study, swept, Meter(saying(progress, 0.0, "Checking the rhythm")), like)
+    with np.errstate(all="ignore"):
+        first = branch.first(origin, reduction._cycle, 1e-3 * route.span)
+        rows = {origin: make_row(branch, first, route.columns)}
     notes += [_LARGE] * (len(every) > DENSE_UP_TO)
     names, show = [reduction.variables[k] for k in columns], watch or (lambda _: None)
-    samples, endings = {origin: sample(route, first, reduction, frame)}, dict[bool, Ending]()
+    endings = dict[bool, Ending]()
 
     def result() -> Sweep:
-        return _assemble(swept, (low, high), list(samples.values()), list(endings.values()), names, notes)
+        return _assemble(swept, (low, high), list(rows.values()), list(endings.values()), names, notes)
 
     def follow(values: Floats, report: Progress) -> None:
         for leg in _legs(route, first, values, map_points, report):
-            if leg.sample:
-                samples[leg.sample.value] = leg.sample
+            if leg.row:
+                rows[leg.row.value] = leg.row
             elif leg.ending:
                 side = leg.ending.value - origin
                 endings[side > 0] = leg.ending
-                for value in [value for value in samples if (value - leg.ending.value) * side > 0]:
-                    del samples[value]
+                for value in [value for value in rows if (value - leg.ending.value) * side > 0]:
+                    del rows[value]
             show(result())
 
     show(result())
@@ -115,15 +121,15 @@ def _legs(
     done, rounds = 0, max(len(targets) for targets in ahead)
     while ways:
         report = part(progress, done / rounds, (done + 1) / rounds)
-        items = [(replace(leg, sample=None), targets[0]) for leg, targets in ways]
+        items = [(replace(leg, row=None), targets[0]) for leg, targets in ways]
         doing = f"Following the rhythm to {route.parameter.label} = {' and '.join(f'{to:.4g}' for _, to in items)}"
         legs = dict(arrivals(walk, route, items, map_points, report, doing))
         yield from (legs[k] for k in range(len(ways)))
-        ways = [(legs[k], targets[1:]) for k, (_, targets) in enumerate(ways) if legs[k].sample and targets[1:]]
+        ways = [(legs[k], targets[1:]) for k, (_, targets) in enumerate(ways) if legs[k].row and targets[1:]]
         done += 1
 
 
-_LARGE = "This is a large network: only the slowest exponent is given, and away from an end it is an estimate."
+_LARGE = "This is a large network: only the slowest exponent is given, and it is an estimate with no uncertainty."
 
 
 def _grid(own: float, start: float | None, stop: float | None, points: int) -> Floats:
@@ -167,16 +173,16 @@ def _begin(
 def _assemble(
     swept: Parameter,
     bounds: tuple[float, float],
-    samples: Sequence[Sample],
+    found: Sequence[Row],
     endings: Sequence[Ending],
     variables: Sequence[str],
     notes: Sequence[str],
 ) -> Sweep:
-    rows = sorted(samples, key=lambda row: row.value)
+    rows = sorted(found, key=lambda row: row.value)
     return Sweep(
         parameter=swept.label,
         bounds=bounds,
-        origin=samples[0].value,
+        origin=found[0].value,
         values=np.array([row.value for row in rows]),
         periods=np.array([row.period for row in rows]),
         exponents=np.array([row.exponents for row in rows]),
@@ -185,5 +191,7 @@ def _assemble(
         psf=np.array([row.psf for row in rows]),
         states=np.array([row.state for row in rows]),
         endings=tuple(sorted(endings, key=lambda ending: ending.value)),
-        notes=tuple(dict.fromkeys([*notes, *(row.note for row in rows if row.note)])),
+        notes=tuple(dict.fromkeys([*notes, *(note for row in rows for note in row.notes)])),
+        period_uncertainties=np.array([row.period_uncertainty for row in rows]),
+        exponent_uncertainties=np.array([row.exponent_uncertainties for row in rows]),
     )

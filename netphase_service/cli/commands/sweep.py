@@ -3,7 +3,10 @@
 import argparse
 from dataclasses import asdict
 
+import numpy as np
+
 import netphase_core as npc
+from netphase_core.digits import held
 from netphase_core.study import fields
 from netphase_core.study.labels import with_label, with_unit
 from netphase_core.study.parameter import owners_label
@@ -35,10 +38,11 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
         arguments, "sweep", result, lambda it: labelled(maps.sweep(it), study), variable=arguments.variable, study=study
     )
     if arguments.json:
-        keys = ("parameter", "bounds", "origin", "values", "periods", "variables", "theta", "psf", "states", "notes")
+        keys = ["parameter", "bounds", "origin", "values", "periods", "variables", "theta", "psf", "states", "notes"]
         endings = [asdict(end) | {"multiplier": [end.multiplier.real, end.multiplier.imag]} for end in result.endings]
-        exponents = list(map(computing.exponents_json, result.exponents))
-        found = {"exponents": exponents, "endings": endings} | {key: getattr(result, key) for key in keys}
+        keys += ["period_uncertainties", "exponent_uncertainties"]
+        found = {"exponents": list(map(computing.exponents_json, result.exponents)), "endings": endings}
+        found |= {key: getattr(result, key) for key in keys}
         return computing.study_json(study) | found
     rows = [
         [
@@ -47,11 +51,16 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
             *(f"exponent {k + 1}" for k in range(min(result.exponents.shape[1], 3))),
         ]
     ]
-    for value, period, exponents in zip(result.values, result.periods, result.exponents, strict=True):
-        rows.append([summary.number(value, 7), summary.number(period, 8), *map(_exponent, exponents[:3])])
+    closest = min(np.diff(result.values), default=np.inf)
+    for k, value in enumerate(result.values):
+        digits = int(np.clip(np.log10(abs(value) / closest + 1) + 3, 7, 15))  # enough to tell the rows apart
+        period = held(result.periods[k], result.period_uncertainties[k], 8)
+        exponents = map(_exponent, result.exponents[k, :3], result.exponent_uncertainties[k])
+        rows.append([summary.number(value, digits), period, *exponents])
     ends = terminal.notes([ending.message for ending in result.endings], "End")
     return terminal.paragraphs(study.title, terminal.table(rows), ends or maps.LASTS, terminal.notes(result.notes))
 
 
-def _exponent(value: complex) -> str:
-    return summary.number(value.real, 4) + (f" {value.imag:+.3g}i" if abs(value.imag) > 0 else "")
+def _exponent(value: complex, uncertainty: float) -> str:
+    turning = f" {'+' if value.imag > 0 else '-'}{held(abs(value.imag), uncertainty, 3)}i"
+    return held(value.real, uncertainty, 4) + turning * bool(abs(value.imag) > 0)
