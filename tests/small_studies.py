@@ -1,6 +1,7 @@
 """Short ways to write the studies that the tests of the numerics need."""
 
 import functools
+import re
 
 import numpy as np
 
@@ -47,3 +48,29 @@ def paper_field(network):
         return np.column_stack([0.08 * (v + 0.7 - 0.8 * u), v - v**3 / 3 - u + current + laplacian @ v]).ravel()
 
     return field
+
+
+def in_units(equations, initial, units, matrix=None, terms=None, **group):
+    """The study with each variable in `units` multiplied by its factor, and every rate by that of "time"."""
+    names = re.findall(r"(\w+)'", equations)
+    factors = {f"per_{name}": units.get(name, 1.0) for name in [*names, "time"]}
+
+    def plain(text):
+        return re.sub(rf"\b({'|'.join(names)})(_[ij])?\b", r"(\1\2/per_\1)", text)
+
+    def line(text):
+        if text.startswith("when"):
+            condition, actions = text.split(": ")
+            pairs = (action.split(" = ") for action in actions.split(" & "))
+            return f"{plain(condition)}: " + ";".join(f"{name} = per_{name}*({plain(new)})" for name, new in pairs)
+        left, right = text.split(" = ")
+        return f"{left} = per_time*per_{left[:-1]}*({plain(right)})" if "'" in left else f"{left} = {plain(right)}"
+
+    start = {name: (np.array(value) * units.get(name, 1.0)).tolist() for name, value in initial.items()}
+    if terms:
+        terms = {
+            name: re.sub(r"per_\w+", r"\g<0>_i", line(f"{name}' = {term}")).split(" = ")[1]
+            for name, term in terms.items()
+        }
+    parameters = factors | group.pop("parameters", {})
+    return study("; ".join(map(line, equations.split("; "))), start, parameters, matrix=matrix, terms=terms, **group)

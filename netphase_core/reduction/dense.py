@@ -12,7 +12,7 @@ from netphase_core.model.events import Flags
 from netphase_core.reduction.cycle import Cycle
 from netphase_core.reduction.linear import LinearFlow
 from netphase_core.reduction.modes import NodeVectors, trace
-from netphase_core.reduction.parts import components
+from netphase_core.reduction.parts import components, is_network
 from netphase_core.reduction.schur import eigenvectors, periodic_schur
 from netphase_core.reduction.spectrum import equal_to, tidy
 
@@ -74,13 +74,13 @@ class DenseFloquet:
         if mode >= len(self.schur.logs):
             raise _too_wide(mode)
         if gaps[copies].max() > 1e-5 * (1 + abs(log)):
-            raise _defective(mode)
+            raise _defective(self.model, mode)
         left, right = (self._at_nodes(copies, log, left=side, mode=mode) for side in (True, False))
         if count > 1:
             units = self.cycle.local_scales(self.nodes[:1]).T
             overlap = np.linalg.qr(left[0] * units)[0].T @ np.linalg.qr(right[0] / units)[0]
             if np.linalg.svd(overlap, compute_uv=False)[-1] < 1e-6:
-                raise _defective(mode)
+                raise _defective(self.model, mode)
         return NodeVectors(log / self.cycle.period, self.nodes, left, right)
 
     def _at_nodes(self, copies: Ints, log: complex, *, left: bool, mode: int = 0) -> Numbers:
@@ -102,12 +102,13 @@ def _too_wide(mode: int) -> NetphaseError:
     )
 
 
-def _defective(mode: int) -> NetphaseError:
+def _defective(model: Model, mode: int) -> NetphaseError:
+    links = "elements" if is_network(model) else "stages"
     return NetphaseError(
         "unresolved",
         f"The ISF of mode {mode} does not exist: its exponent is repeated without a full set of vectors, as in a "
-        "one-way chain of identical elements. The period and the PSF are not affected. "
-        "Make the elements differ a little.",
+        f"one-way chain of identical {links}. The period and the PSF are not affected. "
+        f"Make the {links} differ a little.",
     )
 
 

@@ -11,10 +11,15 @@ from netphase_core.integrate.stepper import Meter, Stepper
 from netphase_core.integrate.switchboard import Switchboard
 from netphase_core.model.build import Model
 from netphase_core.reduction.cycle import Cycle
+from netphase_core.reduction.parts import is_network
 
 _AT_ONCE = 1e-8  # of the period
 _TOUCHING = 1e-7  # of a level's range
 _MOST_LEVELS = 20_000_000
+_PART_CELLS = (
+    "If identical cells fire together and kick each other, make them differ a little, or link them through a synapse "
+    "whose current rises smoothly."
+)
 
 
 def refuse_grazing(model: Model, cycle: Cycle) -> None:
@@ -82,12 +87,16 @@ def ambiguous_order(model: Model, cycle: Cycle, meter: Meter) -> NetphaseError |
         if not np.abs(one - other).max() < 1e-2 * max(np.abs(one).max(), 1.0):
             board = Switchboard(model)
             names = list(dict.fromkeys(board.name(start, moments[k][1]) for k in cluster[:50]))
+            advice = (
+                _PART_CELLS
+                if is_network(model)
+                else "Move one of the thresholds a little, or join the events into one."
+            )
             return NetphaseError(
                 "unresolved",
                 f"A cycle of period {cycle.period:.6g} was found, but it has simultaneous events (on "
-                f"{' and '.join(names[:2])}) whose order matters, as when identical cells fire together and kick each "
-                "other. The phase then has a corner there, and no PSF. Make the cells differ a little, or link them "
-                "through a synapse whose current rises smoothly.",
+                f"{' and '.join(names[:2])}) whose order matters. The phase then has a corner there, and no PSF. "
+                + advice,
             )
     return None
 

@@ -49,7 +49,8 @@ def find_cycle(study: Study, meter: Meter) -> tuple[Model, Settled]:
             frame = make_frame(plan)
         except NetphaseError as error:
             error.details |= {"notes": list(notes)} if notes else {}
-            first = error if first is None or error.kind == "equilibrium" else first
+            # What is left may well rest once a phase that winds is taken out.
+            first = error if first is None or (error.kind == "equilibrium" and "angles" not in first.details) else first
             if (retry := _without_obstacles(plan, run, error)) is None:
                 raise first from None
             plan, frame = retry

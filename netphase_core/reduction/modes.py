@@ -93,12 +93,14 @@ def make_mode(model: Model, cycle: Cycle, psf: Curve, vectors: NodeVectors, mete
         at_origin = isf.conj()
     # The norm and the largest component are those of the vector that users see.
     frame = model.frame
-    basis, triangle = np.linalg.qr(at_origin if frame is None else frame.spread(at_origin.T).T)
-    # Rounding must not choose between components that a symmetry makes equally large.
-    largest = (np.abs(basis) >= (1 - 1e-7) * np.abs(basis).max(axis=0)).argmax(axis=0)
-    turn = basis[largest, np.arange(count)].conj() / np.abs(basis[largest, np.arange(count)])
-    basis = basis if frame is None else basis[frame.kept]
+    seen = at_origin if frame is None else frame.spread(at_origin.T).T
+    triangle = np.linalg.qr(seen, mode="r")
     try:
+        basis = seen @ np.linalg.inv(triangle)  # QR's own basis would round away a component in small units
+        # Rounding must not choose between components that a symmetry makes equally large.
+        largest = (np.abs(basis) >= (1 - 1e-7) * np.abs(basis).max(axis=0)).argmax(axis=0)
+        turn = basis[largest, np.arange(count)].conj() / np.abs(basis[largest, np.arange(count)])
+        basis = basis if frame is None else basis[frame.kept]
         right, to_dual = right @ (np.linalg.inv(triangle) * turn), np.linalg.inv(isf.T @ (basis * turn)).T
     except np.linalg.LinAlgError:
         raise NetphaseError("unresolved", "This mode's exponent is defective, so it has no ISF.") from None

@@ -28,9 +28,12 @@ def polish(
 ) -> Cycle | None:
     """The cycle within `reach` diameters of the guess, if there is one. Any further off, it might be
     another rhythm than the one that the network is heading for."""
+    cycle: Cycle | None
     try:
         cycle = _iterate(model, guess, scales, precision, meter, reach)
     except (_GiveUpError, np.linalg.LinAlgError):
+        cycle = _relax(model, guess, scales, precision, meter) if guess.miss < 1e-6 else None
+    if cycle is None:
         return None
     if (count := repeats(model, cycle)) > 1:
         return polish(
@@ -86,6 +89,28 @@ def _iterate(model: Model, guess: Guess, scales: Scales, precision: Precision, m
             raise _GiveUpError
         cycle, end = orbit(precision.orbit)
     raise _GiveUpError
+
+
+def _relax(model: Model, guess: Guess, scales: Scales, precision: Precision, meter: Meter) -> Cycle | None:
+    """By the return map alone. On a canard the period is too steep a function of the start for Newton's method."""
+    state, period, units, before = guess.state, guess.period, scales.local(guess.state), np.inf
+    for _ in range(12):
+        for _ in range(6):  # from one start the steps make the same errors, so the time can settle
+            stepper = Stepper(model, problems.free(model), precision.orbit, meter)
+            flow = stepper.run(state, 0.0, period, scales.floor, "pieces")
+            gap, along = difference(model, flow.state, state) / units, problems.rates(model, flow.state) / units
+            late = float(along @ gap / (along @ along))
+            if not (flow.reached and abs(late) < 0.05 * period):
+                return None
+            if np.abs(late * along).max() < max(precision.orbit, 0.1 * np.abs(gap).max()):
+                break
+            period -= late
+        if (closure := np.abs(gap).max()) < 10 * precision.orbit or 0.5 * before < closure < 1e3 * precision.orbit:
+            return make_cycle(flow, scales, precision)
+        if not closure < min(0.5 * before, 1e-3):
+            return None
+        state, before = state + units * gap, closure
+    return None
 
 
 def _linearise(model: Model, cycle: Cycle, end: Floats, units: Floats, meter: Meter, miss: float) -> Step:

@@ -7,6 +7,11 @@ from netphase_core.model.build import Model
 from netphase_core.reduction.cycle import DENSE_UP_TO
 
 
+def is_network(model: Model) -> bool:
+    """Only then does advice on coupling, or on how alike the elements are, make sense."""
+    return bool((model.whole or model).elements[-1] > 1)
+
+
 def dependencies(model: Model) -> tuple[Ints, Ints]:
     """Which variable reads which. Through events, any may read any other of its own element or of a linked one."""
     if model.events is None:

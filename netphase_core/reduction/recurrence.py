@@ -11,7 +11,7 @@ from netphase_core.integrate.stepper import Meter, Stepper
 from netphase_core.model.build import Model
 from netphase_core.reduction.cycle import Cycle
 from netphase_core.reduction.scales import difference
-from netphase_core.reduction.transient import TOLERANCE, Stretch
+from netphase_core.reduction.transient import Stretch
 
 _NEAR = 0.03  # of the orbit's diameter
 _MOST_LOOPS = 400
@@ -28,7 +28,7 @@ class Guess:
 def near_returns(model: Model, stretch: Stretch, meter: Meter) -> Iterator[Guess]:
     """Shortest first. A longer one is offered only if it closes much better, as after a period doubling."""
     times, states, size = stretch.times, stretch.states, stretch.scales.size
-    if len(times) < 16 or (stretch.extent() / size).max() < 1e-4:  # at rest, but for the integrator's noise
+    if len(times) < 16 or ((stretch.extent() / size).max() < 1e-4 and not stretch.is_firing):  # mere noise at rest
         return
     # The longest late step is a calm place, where Newton's method is not thrown by a small error in time.
     late = len(times) * 3 // 4
@@ -44,7 +44,7 @@ def near_returns(model: Model, stretch: Stretch, meter: Meter) -> Iterator[Guess
     heights = gaps @ normal
     flowing = np.diff(times[:here]) > 0  # a reset may jump across the section
     crossings = np.flatnonzero((heights[:-2] < 0) & (heights[1:-1] >= 0) & flowing)[::-1][:_MOST_LOOPS]
-    stepper = Stepper(model, problems.free(model), TOLERANCE, meter)
+    stepper = Stepper(model, problems.free(model), stretch.tolerance, meter)
     low, high, done = states[here], states[here], here
     best = 3 * _NEAR
     for k in crossings:
@@ -69,7 +69,7 @@ def near_returns(model: Model, stretch: Stretch, meter: Meter) -> Iterator[Guess
 
 
 def _halfway(model: Model, stretch: Stretch, step: int, meter: Meter) -> Floats | None:
-    stepper, length = Stepper(model, problems.free(model), TOLERANCE, meter), np.diff(stretch.times)[step]
+    stepper, length = Stepper(model, problems.free(model), stretch.tolerance, meter), np.diff(stretch.times)[step]
     flow = stepper.run(stretch.states[step], 0.0, length / 2, stretch.scales.floor, steps=2000)
     return flow.state if flow.reached else None
 
@@ -95,4 +95,4 @@ def repeats(model: Model, cycle: Cycle) -> int:
     start = cycle.orbit(0.0)
     gaps = np.abs(difference(model, cycle.orbit(2 * np.pi / counts), start) / cycle.scales.size).max(axis=1)
     diameter = (np.ptp(cycle.orbit.starts(), axis=0) / cycle.scales.size).max()
-    return int(counts[gaps < 1e-6 * diameter].max(initial=1))
+    return int(counts[gaps < max(1e-6 * diameter, 1e3 * cycle.precision.orbit)].max(initial=1))

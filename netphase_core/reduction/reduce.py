@@ -22,6 +22,10 @@ from netphase_core.reduction.spectrum import logarithms
 from netphase_core.study.frozen import frozen_notes
 from netphase_core.study.schema import Study
 
+_SENSITIVE = 1e4  # radians of phase for a push of a variable's own size
+_SURE = 1e-7  # of the period
+_WHY_SENSITIVE = "This happens on a canard, and when a variable's swing is tiny beside its value."
+
 
 def reduce(study: Study, *, modes: int = 1, progress: Progress | None = None) -> Reduction:
     """The stable rhythm that the study's initial state leads to, with its PSF and the ISFs of `modes` modes.
@@ -44,8 +48,9 @@ def reduce_cycle(study: Study, model: Model, found: Settled, modes: int, meter: 
     """The reduction of a stable cycle that is already known."""
     with np.errstate(all="ignore"):
         reduction = _assemble(study, model, found.cycle, found.floquet, modes, meter)
-        if not all(check.passed for check in reduction.checks):
-            reduction = _refine(reduction, model, found.cycle, modes, meter)
+        doubt = 0.0
+        if not all(check.passed for check in reduction.checks) or _sensitivity(reduction) > _SENSITIVE:
+            reduction, doubt = _refine(reduction, model, found.cycle, modes, meter)
     failed = [check for check in reduction.checks if not check.passed]
     for check in failed:
         if not check.value <= checks.REFUSED_PAST:
@@ -60,25 +65,49 @@ def reduce_cycle(study: Study, model: Model, found: Settled, modes: int, meter: 
         f"Trust about {int(-np.log10(check.value))} digits of the curves."
         for check in failed
     ]
+    if doubt > checks.REFUSED_PAST:
+        raise NetphaseError(
+            "unresolved",
+            f"A cycle of period {reduction.period:.3g} was found, but the integrator's errors decide its period. "
+            f"{_WHY_SENSITIVE} Try slightly different parameters, or measure such a variable from its mean.",
+        )
+    if doubt > _SURE:
+        warnings.append(
+            f"The integrator's errors may move the period by {doubt:.0e} of itself, so trust about "
+            f"{int(-np.log10(doubt))} digits of it. {_WHY_SENSITIVE}"
+        )
     meter.say(1.0, "Done")
     reduction = replace(reduction, notes=(*frozen_notes(study), *found.notes, *warnings, *reduction.notes))
     vars(reduction)["_model"] = model  # spare the cached property its work
     return reduction
 
 
-def _refine(first: Reduction, model: Model, cycle: Cycle, modes: int, meter: Meter) -> Reduction:
+def _sensitivity(reduction: Reduction) -> float:
+    """If it is great, an orbit can close to the last digit on the integrator's errors, which no check would show."""
+    cycle, psf = reduction._cycle, reduction._psf
+    sizes = cycle.scales.local(cycle.orbit(psf.breaks[:-1])) if cycle.scales.relative.any() else cycle.scales.size
+    return float(np.abs(psf.starts() * sizes).max())
+
+
+def _refine(first: Reduction, model: Model, cycle: Cycle, modes: int, meter: Meter) -> tuple[Reduction, float]:
+    """The better of two precisions, and the share of the period that is in doubt."""
     meter.say(0.9, "Refining")
     guess = Guess(cycle.orbit(0.0), cycle.period, diameter=1.0, miss=0.0)
+    doubt = _sensitivity(first) * cycle.precision.orbit  # unless it can be measured
     try:
-        finer = polish(model, guess, cycle.scales, precisions(model)[1], meter)
-        if finer is None:
-            return first
+        if (finer := polish(model, guess, cycle.scales, precisions(model)[1], meter)) is None:
+            return first, doubt
+        doubt = abs(finer.period / cycle.period - 1)
+        if doubt < _SURE and all(check.passed for check in first.checks):
+            return first, doubt
         second = _assemble(first.study, model, finer, analyse(model, finer, meter), modes, meter)
     except NetphaseError as error:
         if error.kind != "unresolved":
             raise
-        return first
-    return min(first, second, key=lambda result: max(check.value / check.tolerance for check in result.checks))
+        return first, doubt
+    if doubt > _SURE and all(check.value <= checks.REFUSED_PAST for check in second.checks):
+        return second, doubt
+    return min(first, second, key=lambda result: max(check.value / check.tolerance for check in result.checks)), doubt
 
 
 def _assemble(study: Study, model: Model, cycle: Cycle, floquet: Floquet, modes: int, meter: Meter) -> Reduction:

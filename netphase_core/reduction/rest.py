@@ -42,7 +42,7 @@ def resting(model: Model, stretch: Stretch, peak: Floats) -> Rest | None:
     size = np.maximum(peak, stretch.scales.size)
     state = stretch.states[-1]
     # The integrator reaches the end of time only by standing still.
-    if stretch.status != REACHED and (stretch.extent(last=0.25) / size).max() > 1e-6:
+    if stretch.status != REACHED and (stretch.is_firing or (stretch.extent(last=0.25) / size).max() > 1e-6):
         return None
     rest = nearest_rest(model, state, size)
     if rest is None:

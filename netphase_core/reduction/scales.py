@@ -61,7 +61,12 @@ def measure_scales(model: Model, times: Floats, states: Floats, peak: Floats) ->
     effects = _effects(model, entries, np.diff(times)[picks - 1])
     drive = np.where(relative, 0.0, _drive(model, effects, states[picks]))
     size = np.where(model.angles, 1.0, np.maximum(size, 1e-4 * drive))
-    size = np.maximum(size, 1e-6 * _felt(model, effects.max(axis=0), size))
+    tiny = size < 1e-6 * size.max()
+    felt = _felt(model, effects.max(axis=0), size, tiny)
+    size = np.where(tiny & np.isfinite(felt), np.maximum(size, 1e-6 * np.minimum(felt, size.max())), size)
+    if (blank := (peak == 0) & ~model.angles).any():  # it has never left 0, so only its readers know its units
+        felt = _felt(model, effects.max(axis=0), size, blank)
+        size = np.where(blank & np.isfinite(felt), np.minimum(size, felt), size)
     relative &= size <= seen
     floor = np.where(
         relative, np.maximum(least, TINY), np.maximum(1e-2 * np.maximum(typical, 1e-9 * size), 1e-3 * drive)
@@ -93,11 +98,10 @@ def _drive(model: Model, effects: Floats, states: Floats) -> Floats:
     return np.asarray(np.minimum(drive, 1e3 * np.abs(states).max()))  # a long straight step says nothing of the rest
 
 
-def _felt(model: Model, effects: Floats, size: Floats) -> Floats:
-    """How large a tiny variable must be for the others to feel it. Measured in far less, as one that started
-    at 1e-100 would be, its PSF would be rounding error."""
-    tiny = size < 1e-6 * size.max()
-    felt, links = np.where(tiny, size.max(), size), tiny[model.columns] & (model.rows != model.columns) & (effects > 0)
+def _felt(model: Model, effects: Floats, size: Floats, which: Numbers) -> Floats:
+    """How large some variables must be for the others to feel them; inf if they never do. Measured in far less,
+    as one that started at 1e-100 would be, a variable's PSF would be rounding error."""
+    felt, links = np.where(which, np.inf, size), which[model.columns] & (model.rows != model.columns) & (effects > 0)
     for _ in range(4 if links.any() else 0):
         np.minimum.at(felt, model.columns[links], felt[model.rows[links]] / effects[links])
     return felt

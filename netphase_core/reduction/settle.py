@@ -6,11 +6,11 @@ import numpy as np
 
 from netphase_core.arrays import Floats
 from netphase_core.errors import NetphaseError
-from netphase_core.integrate.kernels.steps import ESCAPED, PAUSED, STALLED
+from netphase_core.integrate.kernels.steps import ESCAPED, PAUSED, REACHED, STALLED
 from netphase_core.integrate.stepper import Meter
 from netphase_core.model.build import Model
 from netphase_core.reduction import refusals
-from netphase_core.reduction.angles import check_angles, undeclared_angle
+from netphase_core.reduction.angles import check_angles, undeclared_angles
 from netphase_core.reduction.cycle import DENSE_UP_TO, NEUTRAL, Cycle, precisions
 from netphase_core.reduction.dense import DenseFloquet
 from netphase_core.reduction.events import ambiguous_order, refuse_grazing
@@ -18,8 +18,11 @@ from netphase_core.reduction.matrix_free import MatrixFreeFloquet
 from netphase_core.reduction.newton import polish
 from netphase_core.reduction.recurrence import Guess, near_returns
 from netphase_core.reduction.rest import resting
+from netphase_core.reduction.sketch import sketch
+from netphase_core.reduction.slow import Drift, endless, find_drift, follow, slow_variables
 from netphase_core.reduction.totals import broken
 from netphase_core.reduction.transient import Stretch, Transient
+from netphase_core.reduction.unsettled import heading, unsettled
 
 Floquet = DenseFloquet | MatrixFreeFloquet
 
@@ -53,7 +56,7 @@ def settle(run: Transient, patience: float = 1.0) -> Settled:
         return _Search(run, patience).find()
     except NetphaseError as error:
         if error.kind == "unresolved" and error.trajectory is None:
-            error.trajectory = refusals.sketch(run, error.kind)
+            error.trajectory = sketch(run, error.kind)
         raise
 
 
@@ -63,35 +66,62 @@ class _Search:
         self.nudges: list[str] = []
         self.lingered, self.wasted = False, 0.0
         self.ambiguous: NetphaseError | None = None
-        self.winding: list[int | None] = []
+        self.drifts: list[Drift] = []  # one for each skip
+        self.guess: Guess | None = None  # the last stretch's shortest near return
 
     def find(self) -> Settled:
-        run = self.run
+        run, skipped, long_stretches = self.run, False, 0
         while True:
             spent = min((run.meter.work - self.started) / _WORK, run.steps / _STEPS) / self.patience
             run.meter.say(0.3 * min(spent, 1) ** 0.3, "Finding the rhythm")
-            stretch = run.advance()
-            if run.model.frame is not None and broken(run.model, stretch.states):
-                raise NotConservedError(run.model.frame.whole(stretch.states[:: 1 + len(stretch.states) // 2000]))
-            if stretch.halt:
-                raise refusals.refusal(run, "unresolved", f"At t = {run.time:.4g}: {stretch.halt}")
-            if (lost := run.revived | run.gone & (stretch.status == STALLED)).any():
-                name = run.model.variables[int(lost.argmax())]
-                raise refusals.heteroclinic(run, f"{name} falls below 1e-240, too small to follow, and yet matters")
-            if stretch.status == STALLED and len(run.history) == 1 and run.steps:
+            # A canard magnifies errors so much that only a fine run repeats. One stretch is enough to try that.
+            peak, finely = run.peak, long_stretches == 1 and run.model.size <= DENSE_UP_TO
+            before, stretch = run.meter.work, run.advance(finely=finely)
+            is_long = len(stretch.times) > run.longest or run.meter.work - before > _WORK / 2
+            long_stretches += is_long or finely
+            self._check(stretch, peak)
+            if stretch.status == STALLED:
                 continue  # the first guess at the variables' sizes may have asked too much
-            if stretch.status in (ESCAPED, STALLED):
-                raise refusals.blown_up(run, stretch)
             if self._is_resting(stretch):
                 continue
-            self._watch_winding(stretch)
             if found := self._close(stretch, last_chance=spent >= 1):
                 return found
-            if spent >= 1 and run.history:
-                verdict = self.ambiguous or refusals.unsettled(run, stretch)
-                # A slow variable that is still on its way earns more time, which chaos would only waste.
-                if verdict.kind != "aperiodic" or stretch.creeping() is None or self._is_overdue():
+            due = (is_long or spent >= 1) and bool(run.history)
+            skipped = (due or skipped) and self._skip(stretch, again=skipped, last_chance=spent >= 1)
+            if spent >= 1 and len(run.history) > 3 * bool(self.drifts):
+                if verdict := self.ambiguous or heading(run, stretch):
                     raise verdict
+                # A slow variable that is still on its way earns more time, which chaos would only waste.
+                if stretch.creeping() is None or self._is_overdue():
+                    raise unsettled(run, stretch)
+
+    def _check(self, stretch: Stretch, peak: Floats) -> None:
+        """Raises if the run cannot go on. `peak` is from before the stretch."""
+        run, model = self.run, self.run.model
+        if model.frame is not None and broken(model, stretch.states):
+            raise NotConservedError(model.frame.whole(stretch.states[:: 1 + len(stretch.states) // 2000]))
+        if stretch.halt:
+            raise refusals.refusal(run, "unresolved", f"At t = {run.time:.4g}: {stretch.halt}")
+        if columns := undeclared_angles(model, stretch.times, stretch.states, run.peak > 1.2 * peak):
+            raise refusals.winding(run, columns)
+        stalled = stretch.status == STALLED and not (run.peak > 10 * peak).any()  # and not by blowing up
+        stuck = run.regrowing() if stretch.status == REACHED else run.gone & stalled
+        if (lost := run.revived | stuck).any():
+            name = model.variables[int(lost.argmax())]
+            raise refusals.heteroclinic(run, f"{name} falls below 1e-240, too small to follow, and yet matters")
+        if stretch.status == ESCAPED or (stretch.status == STALLED and (len(run.history) > 1 or not run.steps)):
+            raise refusals.blown_up(run, stretch)
+
+    def _skip(self, stretch: Stretch, *, again: bool, last_chance: bool) -> bool:
+        """Whether the run has been moved on along the drift of a slow variable."""
+        run = self.run
+        if self.guess is None or not (drift := find_drift(run, stretch, self.guess, known=again)):
+            return False
+        if run.model.size <= DENSE_UP_TO:
+            return follow(run, drift, self.drifts)
+        if last_chance and (self._is_overdue() or stretch.creeping() is None):
+            raise heading(run, stretch) or refusals.too_slow(run, drift.slow, drift.loop.period, drifting=True)
+        return False
 
     def _is_overdue(self) -> bool:
         return self.patience < 1 or self.run.meter.work - self.started > _MOST_WORK
@@ -105,19 +135,18 @@ class _Search:
             raise refusals.at_rest(self.run, rest.state)
         if lingered or stretch.status != PAUSED:  # or else it may only be passing a saddle
             if len(self.nudges) == _MOST_NUDGES:
+                if all((past.extent < 1e-3 * past.largest).all() for past in self.run.history):
+                    raise refusals.too_small(self.run)
                 raise refusals.heteroclinic(self.run, "The network keeps coming back to an unstable rest state")
             self._nudge("an unstable rest state", 1e-4)
             self.lingered = False
         return True
 
-    def _watch_winding(self, stretch: Stretch) -> None:
-        self.winding.append(column := undeclared_angle(self.run.model, stretch.states))
-        if column is not None and (self.winding[-3:] == [column] * 3 or abs(self.run.state[column]) > 1e5):
-            raise refusals.drifting(self.run, column)
-
     def _close(self, stretch: Stretch, *, last_chance: bool) -> Settled | None:
         model, meter = self.run.model, self.run.meter
+        self.guess = None
         for _, guess in zip(range(4), near_returns(model, stretch, meter), strict=False):
+            self.guess = self.guess or (guess if guess.miss < 3e-3 else None)
             # In chaos a near return is soon found, and trying each would cost far more than the run itself.
             if guess.miss > 1e-4 and self.wasted > max(_WORK, (meter.work - self.started) / 2):
                 continue
@@ -131,14 +160,16 @@ class _Search:
                 if self.ambiguous:
                     raise ambiguous
                 self.ambiguous = ambiguous  # cells that start alike stay alike, though they may not stay so if pushed
-                self._nudge("a cycle on which cells fire at exactly the same time", 1e-3)
+                self._nudge("a cycle on which two events come at exactly the same time", 1e-3)
                 break
             floquet = analyse(model, cycle, meter)
             excess = abs(floquet.multiplier) - 1
             if excess < -NEUTRAL:
                 return Settled(cycle, floquet, self._notes(guess, cycle, last_chance))
             if excess <= NEUTRAL:
-                raise refusals.neutral(self.run, floquet.multiplier)
+                slow = slow_variables(model, cycle, meter, 10 * NEUTRAL)
+                neutral = refusals.neutral(self.run, floquet.multiplier, slow, cycle.period)
+                raise endless(self.run, self.drifts) or neutral
             if guess.miss < 1e-6 and len(self.nudges) < _MOST_NUDGES:
                 self._nudge(f"an unstable cycle of period {cycle.period:.6g}", 1e-3)
                 break
@@ -154,6 +185,7 @@ class _Search:
             "to another rhythm."
             for what in self.nudges[:1]
         ]
-        if last_chance and np.abs((cycle.orbit(0.0) - guess.state) / cycle.scales.size).max() > 0.05 * guess.diameter:
+        away = np.abs((cycle.orbit(0.0) - guess.state) / cycle.scales.size).max() > 0.05 * guess.diameter
+        if self.drifts or (last_chance and away):
             notes.append("The network approaches this cycle so slowly that it was not followed all the way there.")
         return tuple(notes)

@@ -36,12 +36,13 @@ def test_reduction(netphase, name):
     expected = EXPECTED[name]
     answer = netphase("reduce", study_file(name), "--samples", 32, "--json", "--no-cache")
     found = answer.json
-    if "error" in expected:
-        assert found["error"]["kind"] in expected["error"]
+    if "error" in expected or ("or_error" in expected and "error" in found):
+        assert found["error"]["kind"] in expected.get("error", expected.get("or_error"))
+        assert expected.get("mentions", "") in found["error"]["message"]
         assert answer.status == (2 if found["error"]["kind"] == "input" else 3)
         return
     assert answer.status == 0, found
-    assert found["period"] == pytest.approx(expected["period"], rel=1e-7)
+    assert found["period"] == pytest.approx(expected["period"], rel=expected.get("period_within", 1e-7))
     if "exponents" in expected:
         assert len(found["exponents"]) == len(expected["exponents"])
         for ours, theirs in zip(found["exponents"], expected["exponents"], strict=True):
@@ -63,7 +64,10 @@ def test_further_commands(netphase, name, index):
         found = answer
         for key in path.split("."):
             found = found[int(key) if isinstance(found, list) else key]
-        np.testing.assert_allclose(found, expected["value"], rtol=0, atol=expected["within"], err_msg=path)
+        if "within" in expected:
+            np.testing.assert_allclose(found, expected["value"], rtol=0, atol=expected["within"], err_msg=path)
+        else:
+            assert found == expected["value"], path
 
 
 @pytest.mark.parametrize(("name", "index"), RUNS)
