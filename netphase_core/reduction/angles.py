@@ -15,7 +15,9 @@ _RADIANS = 2000  # that a variable must have run through before it is said to wi
 def is_periodic(model: Model, state: Floats, kind: int) -> bool:
     random, same = np.random.default_rng(0), model.kinds == kind
     points = state + (model.angles | same) * random.uniform(-np.pi, np.pi, (8, model.size))
-    here, there = rates(model, points), rates(model, points + 2 * np.pi * same * random.integers(1, 4, points.shape))
+    turns = random.integers(1, 4, points.shape)
+    turns[::2] *= 5000  # in large units one turn would change too little to see
+    here, there = rates(model, points), rates(model, points + 2 * np.pi * same * turns)
     terms = np.abs(jacobian_entries(model, points) * points[:, model.columns]).max(axis=0)  # whose rounding is noise
     noise = 1e-12 * np.bincount(model.rows, np.nan_to_num(terms, posinf=0.0), model.size)
     return not (np.abs(here - there) > 1e-6 * np.abs(here).max(axis=0) + noise).any()

@@ -64,13 +64,13 @@ class _Search:
     def __init__(self, run: Transient, patience: float) -> None:
         self.run, self.patience, self.started = run, patience, run.meter.work
         self.nudges: list[str] = []
-        self.lingered, self.wasted = False, 0.0
+        self.lingered, self.skipping, self.wasted = False, False, 0.0
         self.ambiguous: NetphaseError | None = None
         self.drifts: list[Drift] = []  # one for each skip
         self.guess: Guess | None = None  # the last stretch's shortest near return
 
     def find(self) -> Settled:
-        run, skipped, long_stretches = self.run, False, 0
+        run, long_stretches = self.run, 0
         while True:
             spent = min((run.meter.work - self.started) / _WORK, run.steps / _STEPS) / self.patience
             run.meter.say(0.3 * min(spent, 1) ** 0.3, "Finding the rhythm")
@@ -87,7 +87,7 @@ class _Search:
             if found := self._close(stretch, last_chance=spent >= 1):
                 return found
             due = (is_long or spent >= 1) and bool(run.history)
-            skipped = (due or skipped) and self._skip(stretch, again=skipped, last_chance=spent >= 1)
+            self.skipping = (due or self.skipping) and self._skip(stretch, last_chance=spent >= 1)
             if spent >= 1 and len(run.history) > 3 * bool(self.drifts):
                 if verdict := self.ambiguous or heading(run, stretch):
                     raise verdict
@@ -112,10 +112,10 @@ class _Search:
         if stretch.status == ESCAPED or (stretch.status == STALLED and (len(run.history) > 1 or not run.steps)):
             raise refusals.blown_up(run, stretch)
 
-    def _skip(self, stretch: Stretch, *, again: bool, last_chance: bool) -> bool:
+    def _skip(self, stretch: Stretch, *, last_chance: bool) -> bool:
         """Whether the run has been moved on along the drift of a slow variable."""
         run = self.run
-        if self.guess is None or not (drift := find_drift(run, stretch, self.guess, known=again)):
+        if self.guess is None or not (drift := find_drift(run, stretch, self.guess, known=self.skipping)):
             return False
         if run.model.size <= DENSE_UP_TO:
             return follow(run, drift, self.drifts)
@@ -167,6 +167,8 @@ class _Search:
             if excess < -NEUTRAL:
                 return Settled(cycle, floquet, self._notes(guess, cycle, last_chance))
             if excess <= NEUTRAL:
+                if self.skipping and self.drifts[-1].is_measurable:
+                    break  # see where it leads
                 slow = slow_variables(model, cycle, meter, 10 * NEUTRAL)
                 neutral = refusals.neutral(self.run, floquet.multiplier, slow, cycle.period)
                 raise endless(self.run, self.drifts) or neutral

@@ -39,6 +39,11 @@ class Drift:
     def value(self) -> float:
         return float(self.state[self.slow[0]])
 
+    @property
+    def is_measurable(self) -> bool:
+        """Whether it is still well clear of the rounding of the variable's value."""
+        return abs(self.speed * self.loop.period) > 1e-9 * abs(self.value)
+
 
 def slow_variables(model: Model, loop: Cycle, meter: Meter, fading: float = _LITTLE) -> Ints:
     """Those that hardly move, and keep a push all round the loop but for the share `fading`. No units enter."""

@@ -50,6 +50,7 @@ def test_the_verdict_comes_with_its_trajectory(name):
     [
         ("x_1 is undefined at the initial state", study("x' = 1/x")),
         ("not an angle", study("t' = 2 + sin(t/2)", angles=["t"])),
+        ("not an angle", study("t' = 2 + sin(t/1e9)", angles=["t"])),
     ],
 )
 def test_faults_of_the_input(words, network):
