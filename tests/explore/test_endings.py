@@ -84,6 +84,11 @@ def test_an_invasion_is_not_said_to_blow_up():
     assert "settles on a rhythm" in ending.message
 
 
+def test_a_planar_cell_ends_in_a_fold_though_rounding_makes_its_multipliers_complex():
+    (ending,) = npc.sweep(npc.network(model="morris-lecar"), "g_Ca", stop=2.2, points=3).endings
+    assert (ending.kind, ending.value) == ("fold", pytest.approx(3.4244, abs=1e-4))
+
+
 def test_a_leaky_cell_slows_without_bound_at_its_threshold():
     found = npc.sweep(npc.network(model="leaky-integrate-and-fire"), "I", stop=10, points=2)
     assert_ends(found, "infinite period", 15, 1e-3)

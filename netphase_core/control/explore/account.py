@@ -50,7 +50,8 @@ def _obstacle(branch: Branch, ending: Ending, trail: list[Station], direction: f
             "the period soars as the cycle closes in on a saddle, and the rhythm ends at the loop through it or just "
             "before: the cycle could not be followed far enough to tell which"
         )
-    if model.size <= DENSE_UP_TO and last.noise > _MAGNIFIED and _repulsion(branch, last) > _REPELLED:
+    magnified = max(station.noise for station in trail[-5:]) > _MAGNIFIED
+    if model.size <= DENSE_UP_TO and magnified and _repulsion(branch, last) > _REPELLED:
         return (
             "the cycle changes too abruptly to be followed: it runs along a stretch that repels strongly, as in a "
             "canard explosion or when a burst gains a spike"

@@ -41,8 +41,8 @@ def foreseen(branch: Branch, trail: Sequence[Station], scale: float, *, stalled:
     """
     unnamed = None
     # Where the steps stall, the very last cycles may be ruled by rounding.
-    for cut in range(min(6, len(trail)) if stalled else 1):
-        part = trail[: len(trail) - cut]
+    for cut in (0, 1, 2, 3, 5, 8, 12) if stalled else (0,):
+        part = trail[: max(len(trail) - cut, 1)]
         ending = _stability_lost(branch, part, scale, stalled) or _period_unbounded(branch, part, scale, stalled)
         if ending and np.sign(trail[-1].value - trail[0].value) * (trail[-1].value - ending.value) < ending.uncertainty:
             if ending.kind != "unresolved":
@@ -66,9 +66,9 @@ def _stability_lost(branch: Branch, trail: Sequence[Station], scale: float, stal
         error += 3 * max(s.closure / s.margin / np.abs(s.slope[:-1] / s.scales.size).max() for s in clear[-3:])
     if not stalled and zero.error > max(1e-7 * scale, error - zero.error):
         return None  # nearer cycles will do better
-    # A complex pair that closes in on +1 is no torus.
+    # A complex pair that closes in on +1 is no torus, nor is one that noise makes of a fold's and the trivial one.
     angle, earlier = (abs(station.logs[0].imag) for station in (last, _behind(trail, zero, 4)))
-    if angle > 0.8 * earlier and angle > 0:
+    if angle > min(last.noise, 0.1) and 0.8 * angle < earlier < angle / 0.8:
         steady = stalled or zero.drift < 0.1
         return ending_at(last, "period doubling" if angle == np.pi else "torus", zero.value, error) if steady else None
     # The whole cycle is as large as the variable that has shrunk least.
@@ -132,10 +132,10 @@ def _period_unbounded(branch: Branch, trail: Sequence[Station], scale: float, st
         past = zero.value + np.copysign(error, zero.value - last.value)
         return ending_at(last, "infinite period", zero.value, error) if close and _halts(branch, last, past) else None
     zero = saddle_loop(trail)
-    if zero is None or zero.distance > (1e-4 if stalled else 1e-8) * scale:
+    if zero is None or zero.distance > (1e-4 if stalled else 1e-7) * scale:
         return None
     # If the saddle repels more than it attracts, the cycle will lose its stability before it gets there.
-    firm = last.margin >= 0.99 * _behind(trail, zero, 30).margin
+    firm = last.margin >= 0.97 * _behind(trail, zero, 30).margin
     kind: Kind = "infinite period" if firm else "unresolved"
     return ending_at(last, kind, zero.value, zero.error + zero.distance) if firm or stalled else None
 
