@@ -39,12 +39,12 @@ def foreseen(branch: Branch, trail: Sequence[Station], scale: float, *, stalled:
 
     `scale` is a change of the parameter that counts as large.
     """
-    unnamed = None
+    unnamed, direction = None, np.sign(trail[-1].value - trail[0].value)
     # Where the steps stall, the very last cycles may be ruled by rounding.
     for cut in (0, 1, 2, 3, 5, 8, 12) if stalled else (0,):
         part = trail[: max(len(trail) - cut, 1)]
         ending = _stability_lost(branch, part, scale, stalled) or _period_unbounded(branch, part, scale, stalled)
-        if ending and np.sign(trail[-1].value - trail[0].value) * (trail[-1].value - ending.value) < ending.uncertainty:
+        if ending and direction * (trail[-1].value - ending.value) < ending.uncertainty:
             if ending.kind != "unresolved":
                 return ending
             unnamed = unnamed or ending
@@ -58,7 +58,8 @@ def _stability_lost(branch: Branch, trail: Sequence[Station], scale: float, stal
     # A margin that is not well above its noise is no use.
     clear = [station for station in trail if not 1e-2 * station.margin < station.noise < np.inf] or [last]
     zero = find_zero([station.value for station in clear], np.log([station.margin for station in clear]).tolist())
-    if zero is None or not (stalled or zero.distance < 1e-4 * scale):
+    # Steps may also stall for a cause of their own, long before the multiplier would have reached the circle.
+    if zero is None or not (zero.distance < 1e-4 * scale or (stalled and last.margin < _WEAK)):
         return None
     noise = min(clear[-1].noise / clear[-1].margin, 1.0)
     error = zero.error + 3 * zero.distance * noise / zero.power
@@ -83,9 +84,9 @@ def _stability_lost(branch: Branch, trail: Sequence[Station], scale: float, stal
             return ending_at(last, "hopf", zero.value, error + zero.distance * (not usual))
         return None
     # The margin falls as a square root at a fold, and in a straight line, or faster, where the cycle goes on.
-    if zero.has_power(0.5) or (stalled and abs(zero.power - 0.5) < 0.1):
+    if zero.has_power(0.5) or (stalled and abs(zero.power - 0.5) < 0.1 and zero.drift < 0.3):
         return ending_at(last, "fold", zero.value, error)
-    if zero.has_power(max(round(zero.power), 1)) or (stalled and zero.power > 0.85):
+    if zero.has_power(max(round(zero.power), 1)):
         return ending_at(last, "branch point", zero.value, error)
     return ending_at(last, "unresolved", zero.value, error + zero.distance) if stalled else None
 
