@@ -105,6 +105,6 @@ def pair(request: Request) -> Reply:
         "pair-plot": Plot(partial(draw, show=["runs"]), partial(maps.basins, result.basins)),
     }
     verdict = f"With links of strength {result.strength:g}, {maps.agreement(result.basins)}"
-    words = layout.ends(maps.ends(result.basins), _RUNNING if job else verdict)
+    words = layout.ends(maps.ends(result.basins, result.slope_uncertainty), _RUNNING if job else verdict)
     children = {"pair-result": words, "pair-notes": notes(result.notes)}
     return Reply.of(shown(request, plots), children=children, working=job)

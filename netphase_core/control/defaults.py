@@ -7,6 +7,8 @@ import numpy as np
 from netphase_core.arrays import Floats, Ints
 from netphase_core.control.bandwidth import bandwidth, cut
 from netphase_core.control.gamma import mean_product
+from netphase_core.control.judge import E_FOLDS
+from netphase_core.control.trend import SETTLED
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, gauss
 from netphase_core.reduction.cycle import DENSE_UP_TO
@@ -17,6 +19,7 @@ from netphase_core.study.resolve import check_forcing
 from netphase_core.study.schema import Forcing
 
 _LITTLE_LEVERAGE = 0.35  # a sine wave's, where its variable and one other make up the whole rhythm, is 1.4
+_LEAST_FOLDS = 1.6 * E_FOLDS  # by which the phase design shrinks an error in a run of the default length
 _SPIKY = 10.0  # a PSF's sharpness, which for a sine wave is 1
 _LEAST_PULL = 0.1  # of what Gamma's slope at the target would give; with less, 50 periods are too few
 
@@ -106,7 +109,7 @@ def mode_at_hand(reduction: Reduction) -> Mode | None:
 
 
 def settings(reduction: Reduction, forcing: Forcing, columns: Ints) -> Settings:
-    """The default power locks within the default 50 periods, unless the cycle is too fragile for that."""
+    """The default power is enough to tell a lock within the default 50 periods."""
     power, start = forcing.power, forcing.start
     if power is None or start is None:
         z = driven_psf(reduction, columns)
@@ -116,8 +119,11 @@ def settings(reduction: Reduction, forcing: Forcing, columns: Ints) -> Settings:
         if power is None:
             # A sharp PSF's pull is no stronger at a distance than nearby, so it needs more to begin with.
             sharpness = np.sqrt(mean_square(z.derivative().derivative()) * size) / slope
-            stability = min(0.02 * np.clip(np.sqrt(sharpness), 1, 5) * reduction.omega, 0.3 * reduction._decay)
+            stability = min(0.02 * np.clip(np.sqrt(sharpness), 1, 5) * reduction.omega, 0.2 * reduction._decay)
+            stability = max(stability, _LEAST_FOLDS / (Forcing.periods * reduction.period))
             power = _round(stability**2 / slope + 4 * forcing.detuning**2 / size)
+            # A cycle that attracts weakly bears only a gentle pull, which has no time to come from afar.
+            distance = min(distance, 0.4 * SETTLED * np.exp(stability * Forcing.periods * reduction.period))
             if start is None and sharpness > _SPIKY:
                 distance = _within_pull(z, slope, distance)
         if start is None:

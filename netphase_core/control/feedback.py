@@ -5,7 +5,7 @@ from math import tau
 import numpy as np
 
 from netphase_core.arrays import Floats
-from netphase_core.control.forced import TOLERANCE, ForcedNetwork
+from netphase_core.control.forced import TOLERANCE, ForcedNetwork, Moment
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import SHORTEST, Curve, wrap
@@ -33,7 +33,7 @@ class FeedbackNetwork(ForcedNetwork):
         self._stretches: dict[int, tuple[Curve, Curve]] = {}
         problem, tracking = problems.with_feedback(self.problem, reduction._cycle.orbit, reduction._psf, self._gains)
         self.stepper = Stepper(model, problem, TOLERANCE, self.stepper.meter, tracking)
-        self.power = np.nan
+        self.power, self._current = np.nan, 0
         self._inner = np.append(np.zeros(model.size), [start, 0.0])
         self._floor = np.append(np.where(scales.relative, scales.floor, scales.size), [1.0, 1e3 * power * self.period])
         if len(self._edges):
@@ -42,8 +42,8 @@ class FeedbackNetwork(ForcedNetwork):
         if self.stepper.board:
             self.stepper.board.settle(self.reduction._cycle.orbit(start + SHORTEST))
 
-    def advance(self) -> None:
-        time, steps = 0.0, self.most_steps
+    def advance(self, start: float = 0.0) -> None:
+        time, steps = start, self.most_steps
         while (flow := self.stepper.run(self._inner, time, self.period, self._floor, steps=steps)).status == CROSSED:
             time, steps, self._inner = flow.times[-1], max(steps - len(flow.times), 1), flow.state
             event, status = self.stepper.cross(time, self.stepper.tracked_state())
@@ -64,6 +64,24 @@ class FeedbackNetwork(ForcedNetwork):
         self._inner, self.halt = np.append(gap, [theta, 0.0]), flow.halt or self.stepper.halt
         self.state = reference + gap if flow.reached else gap * np.nan
         self.power = float(energy / self.period) if flow.reached else self.power
+
+    def course(self) -> tuple[Floats, Floats]:
+        """The ends are enough, as the feedback keeps the network to its cycle."""
+        first = self.state
+        self.advance()
+        return np.array([0.0, self.period]), np.array([first, self.state])
+
+    def saved(self) -> Moment:
+        held = self.stepper.board.held.copy() if self.stepper.board else None
+        return self.state, self.halt, self.power, self._inner.copy(), self._current, held
+
+    def resume(self, moment: Moment) -> None:
+        self.state, self.halt, self.power, inner, stretch, held = moment
+        self._inner = inner.copy()
+        if len(self._edges):
+            self._follow(stretch)
+        if self.stepper.board:
+            self.stepper.board.held[:] = held
 
     def _rejoin(self, state: Floats) -> None:
         """After an event, follow the stretch of the cycle that suits the network's switches and its state best."""

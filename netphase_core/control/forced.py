@@ -1,16 +1,24 @@
 """The full network under an input, one forcing period at a time."""
 
-from math import tau
+from math import ceil, tau
+from typing import Any
 
 import numpy as np
 
-from netphase_core.arrays import Ints
+from netphase_core.arrays import Floats, Ints
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import Curve, gauss, wrap
-from netphase_core.integrate.stepper import Meter, Stepper
+from netphase_core.integrate.stepper import Flow, Keep, Meter, Stepper
 from netphase_core.reduction.result import Reduction
 
 TOLERANCE = 1e-9
+
+Moment = tuple[Any, ...]  # all that a network needs to go on from where it was
+
+
+def transient(reduction: Reduction, period: float) -> int:
+    """The periods that the amplitudes take to settle."""
+    return ceil(3 / (reduction._decay * period)) + 2
 
 
 def _coarsened(push: Curve) -> Curve:
@@ -39,8 +47,24 @@ class ForcedNetwork:
         loops = max(1.0, self.period / reduction.period)
         self.most_steps = int(2000 * loops * (len(self.problem.breaks) + len(reduction._cycle.orbit.breaks)))
 
-    def advance(self) -> None:
+    def advance(self, start: float = 0.0) -> None:
+        """From that time in the input's period to its end."""
+        self._run(start, "nothing")
+
+    def course(self) -> tuple[Floats, Floats]:
+        """Advance, and give the times and states on the way, both ends included."""
+        first, flow = self.state, self._run(0.0, "states")
+        return flow.times, np.concatenate([first[None], flow.record[:, 0]])
+
+    def saved(self) -> Moment:
+        return self.state, self.halt
+
+    def resume(self, moment: Moment) -> None:
+        self.state, self.halt = moment
+
+    def _run(self, start: float, keep: Keep) -> Flow:
         angles, floor = self.reduction._model.angles, self.reduction._cycle.scales.typical
-        flow = self.stepper.run(self.state, 0.0, self.period, floor, steps=self.most_steps)
+        flow = self.stepper.run(self.state, start, self.period, floor, keep, self.most_steps)
         self.state = np.where(angles, wrap(flow.state), flow.state) if flow.reached else flow.state * np.nan
         self.halt = self.halt or flow.halt
+        return flow

@@ -8,9 +8,11 @@ import numpy as np
 from netphase_core.arrays import Floats
 from netphase_core.control.defaults import driven_columns, mode_at_hand, settings
 from netphase_core.control.feedback import FeedbackNetwork
-from netphase_core.control.forced import ForcedNetwork
-from netphase_core.control.outcome import Outcome, judge
+from netphase_core.control.forced import ForcedNetwork, transient
+from netphase_core.control.gauge import Gauge
+from netphase_core.control.outcome import Ending, Expectation, Outcome, ending, so_far
 from netphase_core.control.prediction import predict_amplitude, predict_phase
+from netphase_core.control.trials import forks, turned
 from netphase_core.control.waveform import Waveform, forcing_frequency
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import wrap
@@ -78,10 +80,11 @@ def simulate(
             reduction, mode, waveform, expected, network.period, chosen.gain * feedback
         )
     phase[0], amplitude[0] = wrap(chosen.start), 0.0 if mode else np.nan
-    low, high = waveform.locking_range
+    known = Expectation(
+        waveform._gamma, forcing.detuning, forcing.target, network.period, transient(reduction, network.period)
+    )
 
-    def result(count: int) -> Run:
-        verdict = judge(phase[:count], forcing.target, can_lock=low < forcing.detuning < high)
+    def result(count: int, verdict: Ending) -> Run:
         return Run(
             method=waveform.method,
             target=float(wrap(forcing.target)),
@@ -112,8 +115,12 @@ def simulate(
                 (done - 1) / forcing.periods, f"Running {waveform.method}: period {done - 1} of {forcing.periods}"
             )
             if watch:
-                watch(result(done))
-    return result(len(times))
+                watch(result(done, so_far(phase[:done], known)))
+        meter.say(1.0, f"Running {waveform.method}: displaced starts")
+        gauge, true = Gauge(reduction, meter), Locator(reduction, None, 10 * PHASE_TOLERANCE, meter)
+        fork = forks(network, gauge, lambda states: true(states)[0])
+        verdict = ending(phase, known, fork, lambda periods: round(turned(network, gauge, periods).sum()))
+    return result(len(times), verdict)
 
 
 def _check_fit(reduction: Reduction, waveform: Waveform, forcing: Forcing) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from netphase_core.arrays import Floats
 from netphase_core.control.defaults import driven_isf
+from netphase_core.control.gamma import fixed_points
 from netphase_core.control.waveform import Waveform
 from netphase_core.integrate.curve import Curve, uniform
 from netphase_core.reduction.modes import Mode
@@ -20,6 +21,19 @@ def predict_phase(gamma: Curve, detuning: float, start: float, times: Floats) ->
         return np.asarray(detuning + gamma(phi[0]))
 
     return np.asarray(odeint(rate, [start], times, rtol=1e-9, atol=1e-9, mxstep=100_000)[:, 0])
+
+
+def time_to_settle(gamma: Curve, detuning: float, start: float, within: float) -> float:
+    """Until the phase is `within` its stable point; infinite if there is none."""
+    points = fixed_points(gamma, detuning)
+    direction = -1.0 if detuning + gamma(start)[0] < 0 else 1.0
+    distances = [(direction * (point.phase - start) + within) % tau - within for point in points if point.stable]
+    if (distance := min(distances, default=np.inf)) <= 2 * within or not distances:
+        return 0.0 if distances else np.inf
+    # Steps that are short at both ends, where the phase is slow.
+    away = np.geomspace(within, distance / 2, 200)
+    phases = start + direction * np.append(away, distance - away[::-1])
+    return float(np.abs(np.diff(phases) / (detuning + gamma((phases[1:] + phases[:-1]) / 2)[:, 0])).sum())
 
 
 def predict_amplitude(

@@ -65,8 +65,9 @@ def _edges(centres: Floats) -> Floats:
 
 def _described(result: Tongue) -> Json:
     def words(row: int, column: int) -> str:
-        turns = result.rotation[row, column]
-        rotation = f"<br>{turns:.4g} cycles a period" if np.isfinite(turns) else ""
+        turns, slips = result.rotation[row, column], result.outcomes[row, column] == "slipping"
+        rotation = f"<br>{held(turns, result.uncertainty[row, column] if slips else 0, 6)} cycles a period"
+        rotation = rotation if np.isfinite(turns) else ""
         place = f"Δ = {result.detunings[column]:.4g}, P = {result.powers[row]:.3g}"
         return f"{place}<br>{result.outcomes[row, column]}{rotation}"
 

@@ -82,5 +82,6 @@ def input_json(waveform: Waveform) -> terminal.Json:
 
 
 def runs_json(runs: Basins) -> terminal.Json:
-    keys = ("starts", "predicted", "simulated", "outcomes", "agrees", "periods", "predicted_paths", "simulated_paths")
+    ends = ("starts", "predicted", "simulated", "uncertainty", "outcomes", "agrees")
+    keys = (*ends, "periods", "predicted_paths", "simulated_paths")
     return {"fixed_points": list(map(asdict, runs.fixed_points)), **{key: getattr(runs, key) for key in keys}}

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from netphase_core.arrays import Numbers
-from netphase_service.exports.summary import Rows, number
+from netphase_core.digits import held
+from netphase_service.exports.summary import Rows
 from netphase_service.exports.tables import Block, Table
 
 if TYPE_CHECKING:  # importing them loads numba
@@ -29,7 +31,8 @@ def _outcomes(outcomes: Numbers) -> Block:
 def basins(result: Basins) -> Table:
     ends = {"start": result.starts, "predicted": result.predicted, "simulated": result.simulated}
     paths = {name: getattr(result, name) for name in ("periods", "predicted_paths", "simulated_paths")}
-    return Table([*map(Block, ends, ends.values()), _outcomes(np.array(result.outcomes))], paths, result.notes)
+    blocks = [*map(Block, ends, ends.values()), _outcomes(np.array(result.outcomes))]
+    return Table([*blocks, Block("uncertainty", result.uncertainty)], paths, result.notes)
 
 
 def tongue(result: Tongue) -> Table:
@@ -47,7 +50,8 @@ def tongue(result: Tongue) -> Table:
     }
     blocks = [Block(name, np.broadcast_to(values, result.phase.shape).ravel()) for name, values in columns.items()]
     facts = {"ratio": np.array(result.ratio), "trusted_power": result.trusted_power or np.nan}
-    return Table([*blocks, _outcomes(result.outcomes)], facts, result.notes)  # type: ignore[arg-type]
+    blocks += [_outcomes(result.outcomes), Block("uncertainty", result.uncertainty.ravel())]
+    return Table(blocks, facts, result.notes)  # type: ignore[arg-type]
 
 
 def sweep(result: Sweep) -> Table:
@@ -76,14 +80,20 @@ def pair(result: Pair) -> Table:
     return Table(list(map(Block, curves, curves.values())), facts, result.notes)
 
 
-def ends(result: Basins) -> Rows:
+def ends(result: Basins, slope_uncertainty: Sequence[float] = ()) -> Rows:
     """A row for each place where starts end, in either model."""
 
     def gap(a: Numbers | float, b: Numbers | float) -> Numbers:
         return np.asarray(np.abs(np.angle(np.exp(1j * (np.asarray(a) - b)))))
 
-    def angle(phase: float) -> str:
-        return f"{round(phase, 4) + 0.0:.4f}"
+    def angle(phase: float, uncertainty: float = 0.0) -> str:
+        decimals = int(np.clip(-np.log10(uncertainty + 1e-9), 1, 4))
+        return f"{round(phase, decimals) + 0.0:.{decimals}f}"
+
+    def shared(phase: float, here: Numbers) -> str:
+        """Where those starts end, to the decimals on which they agree."""
+        offsets = np.angle(np.exp(1j * (result.simulated[here] - phase)))
+        return angle(phase + offsets.mean(), max(np.ptp(offsets) / 2, result.uncertainty[here].max()))
 
     rows = [["end", "predicted phase", "stability", "basin", "starts predicted", "starts simulated", "simulated phase"]]
     points, simulated = result.fixed_points, result.simulated.copy()
@@ -93,17 +103,17 @@ def ends(result: Basins) -> Rows:
         if point.stable:
             share = (points[(k + 1) % len(points)].phase - points[k - 1].phase) / (2 * np.pi) % 1 or 1.0
             here = gap(simulated, point.phase) <= nearest
-            found = angle(point.phase + np.angle(np.exp(1j * (simulated[here] - point.phase)).sum()))
+            stability = held(-point.slope, slope_uncertainty[k] if slope_uncertainty else 0, 4)
             counts = [
                 str(int((result.predicted == point.phase).sum())),
                 str(int(here.sum())),
-                found if here.any() else "-",
+                shared(point.phase, here) if here.any() else "-",
             ]
-            rows.append(["locked", angle(point.phase), number(-point.slope, 3), f"{share:.0%}", *counts])
+            rows.append(["locked", angle(point.phase), stability, f"{share:.0%}", *counts])
             simulated[here] = np.nan
     while np.isfinite(simulated).any():
         here = gap(simulated, phase := float(np.nanmin(simulated))) < _SAME_PHASE
-        rows.append(["locked, not as predicted", "-", "-", "-", "0", str(int(here.sum())), angle(phase)])
+        rows.append(["locked, not as predicted", "-", "-", "-", "0", str(int(here.sum())), shared(phase, here)])
         simulated[here] = np.nan
     counted, slips = Counter[str](result.outcomes), int(np.isnan(result.predicted).sum())
     for name in _OUTCOMES[1:]:

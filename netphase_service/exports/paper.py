@@ -17,7 +17,7 @@ _LOCKING = (
     "functions; feedback shares that of the phase design."
 )
 _LINGERS = (
-    "A run shows only as much as its length allows. In the last experiment the phase design has not locked for good: "
+    "A run shows only as much as its length allows. In the last experiment the phase design has not locked: "
     "it lingers for hundreds of periods, and then locks further from the target. To see this, run "
     "'netphase lock random --method phase --periods 1000'."
 )

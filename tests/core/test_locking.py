@@ -6,7 +6,6 @@ from scipy.integrate import solve_ivp
 from small_studies import VAN_DER_POL, paper_field, preset, stuart_landau, study
 
 import netphase_core as npc
-from netphase_core.control.outcome import judge
 
 
 def run(reduction, method="phase", **changes):
@@ -79,9 +78,10 @@ def test_the_defaults_lock(network, method):
 def test_outcomes_of_real_runs():
     ring, random = preset("ring"), preset("random")
     lingering = run(random)
-    assert lingering.outcome == "locked elsewhere"
-    assert "run it for longer" in lingering.notes[0]
-    assert run(random, periods=1200).notes == ()
+    assert (lingering.outcome, lingering.time_to_lock) == ("still converging", None)
+    assert "displaced starts do not return" in lingering.notes[0]
+    settled = run(random, periods=1200)
+    assert (settled.outcome, settled.notes) == ("locked elsewhere", ())
     assert run(ring, power=1e-4, periods=10).outcome == "still converging"
     waveform = npc.design(ring, replace(ring.study.forcing, power=1e-3))
     assert npc.simulate(ring, waveform, replace(waveform.forcing, detuning=0.02)).outcome == "slipping"
@@ -102,26 +102,6 @@ def test_a_rhythm_pushed_to_rest_is_lost():
     lost = run(npc.reduce(bistable), power=0.02, start=3.0)
     assert np.isnan(lost.phase).any()
     assert "would not return" in lost.notes[-1]
-
-
-STEPS = np.arange(61.0)
-
-
-@pytest.mark.parametrize(
-    ("phases", "outcome"),
-    [
-        (0.5 * 0.8**STEPS, "locked at the target"),
-        (0.5 * (-0.8) ** STEPS, "locked at the target"),
-        (0.5 * 0.98**STEPS, "still converging"),
-        (np.pi - 1e-3 * 1.1**STEPS, "still converging"),
-        (1 - 0.5 * 0.8**STEPS, "locked elsewhere"),
-        (0.3 * (-1) ** STEPS, "locked elsewhere"),
-        ((0.2 * STEPS + np.pi) % (2 * np.pi) - np.pi, "slipping"),
-        (np.where(STEPS > 5, np.nan, 0), "rhythm lost"),
-    ],
-)
-def test_outcomes_in_words(phases, outcome):
-    assert judge(phases, 0.0).outcome == outcome
 
 
 def test_a_run_can_be_watched():

@@ -20,6 +20,13 @@ def brusselators():
 
 
 @pytest.fixture(scope="package")
+def plain():
+    """The unit circle at omega = 1, with the PSF (-sin, cos)."""
+    equations = "x' = x*(1 - x^2 - y^2) - y\ny' = y*(1 - x^2 - y^2) + x"
+    return npc.reduce(npc.network(equations=equations, initial={"x": 1}))
+
+
+@pytest.fixture(scope="package")
 def circle():
     """Stuart-Landau: the unit circle at omega = 1, with the PSF (-sin - cos, cos - sin)."""
     return npc.reduce(npc.network(model="stuart-landau"))

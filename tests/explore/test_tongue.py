@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
+from scipy.integrate import odeint, solve_ivp
 
 import netphase_core as npc
 
@@ -74,6 +74,38 @@ def test_rotation_numbers_match_a_count_of_turns_by_scipy():
 
         rises = solve_ivp(rates, (0, 900), [2, 0], events=lambda t, state: state[0], rtol=1e-6).t_events[0][10::2]
         assert 2 * np.pi / frequency / np.diff(rises).mean() == pytest.approx(rotation, rel=0.03)
+
+
+@pytest.mark.parametrize("detuning", [0.00102, 0.00105, -0.002, 0.05])
+def test_the_rate_of_slips_is_adlers(plain, detuning):
+    """At this power the half-width is 0.001."""
+    found = npc.tongue(plain, npc.design(plain), detunings=[detuning], powers=[2e-6], periods=20_000, trust=False)
+    slips = np.sign(detuning) * np.sqrt(detuning**2 - 1e-6) / (1 - detuning)
+    assert found.rotation[0, 0] - 1 == pytest.approx(slips, rel=0.02 if abs(detuning) < 0.0011 else 3e-3)
+    assert found.uncertainty[0, 0] < 3e-3 * abs(slips)
+
+
+def test_a_rotation_holds_to_its_uncertainty_where_an_input_adds_whole_cycles():
+    reduction = npc.reduce(npc.network(model="van-der-pol", parameters={"mu": 2}))
+    waveform = npc.design(reduction, method="sinusoid")
+    axes = npc.tongue(reduction, waveform, detunings=[0.3, 0.45], powers=[0.2], trust=False)
+    size, lag = (0.2 / waveform.power) ** 0.5 * waveform.at([0, np.pi / 2])[:, 0]
+    for frequency, rotation, uncertainty in zip(axes.frequencies, axes.rotation[0], axes.uncertainty[0], strict=True):
+
+        def rates(state, t, frequency=frequency):
+            x, y = state
+            return [y + size * np.cos(frequency * t) + lag * np.sin(frequency * t), 2 * (1 - x**2) * y - x]
+
+        x, y = odeint(rates, [2, 0], np.arange(500 * 40) * np.pi / 20 / frequency)[800:].T
+        turns = -np.diff(np.unwrap(np.arctan2(y, x))[::40]) / (2 * np.pi)
+        assert np.average(turns, weights=np.hanning(len(turns)) ** 2) == pytest.approx(rotation, abs=uncertainty + 1e-5)
+
+
+def test_slips_that_are_not_timed_well_get_a_note(plain):
+    found = npc.tongue(plain, npc.design(plain), (1, 3), detunings=[0.02], powers=[1e-9], periods=120, trust=False)
+    assert found.outcomes.tolist() == [["slipping"]]
+    assert abs(found.rotation[0, 0] - 1 / 3 / 0.98) < found.uncertainty[0, 0]
+    assert "did not settle" in found.notes[-1]
 
 
 def test_the_trusted_power_parts_a_good_prediction_from_a_bad_one(ring):

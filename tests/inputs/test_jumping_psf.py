@@ -75,9 +75,10 @@ def test_a_variable_whose_psf_has_only_a_kink_gets_no_limit(pair):
     assert 0.99 * waveform.stability < limited.stability < waveform.stability
 
 
-def test_a_first_variable_that_hardly_moves_is_not_driven_by_default():
+def test_an_imported_first_variable_that_hardly_moves_is_not_driven_by_default():
     equations = "a' = 1 - a + 0.001*x; r2 = x^2 + y^2; x' = x - 2*a*y - r2*x; y' = y + 2*a*x - r2*y + x*(a - 1)"
-    reduction = npc.reduce(study(equations, {"x": 1, "a": 1}))
+    assert npc.design(npc.reduce(study(equations, {"x": 1, "a": 1}))).variables == ("a_1",)  # the typist's order
+    reduction = npc.reduce(study(equations, {"x": 1, "a": 1}, names={"a": "Pool"}))
     waveform = npc.design(reduction)
     assert waveform.variables in (("x_1",), ("y_1",))
     assert npc.simulate(reduction, waveform).outcome == "locked at the target"

@@ -1,14 +1,15 @@
 """Where each starting phase ends up, by the reduced model and by the full network."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import tau
 
 import numpy as np
 
 from netphase_core.arrays import Floats, Ints
-from netphase_core.control.explore.fate import Fate, Trial, Verdict, drive_of, fate
+from netphase_core.control.explore.fate import Trial, drive_of, fate
 from netphase_core.control.explore.points import MapPoints, arrivals, count, finite
+from netphase_core.control.explore.watch import Fate, Word
 from netphase_core.control.gamma import FixedPoint
 from netphase_core.control.prediction import predict_phase
 from netphase_core.control.waveform import Waveform
@@ -29,11 +30,12 @@ class Basins:
     starts: Floats
     predicted: Floats
     simulated: Floats
-    outcomes: tuple[Verdict, ...]
+    outcomes: tuple[Word, ...]
     periods: Ints  # after which the paths are sampled
     predicted_paths: Floats  # (starts, periods)
     simulated_paths: Floats  # NaN once a run has been decided
     notes: tuple[str, ...] = ()
+    uncertainty: Floats = field(default_factory=lambda: np.zeros(0))  # of each simulated end
 
     def __repr__(self) -> str:
         return f"<Basins: {self.agrees.sum()} of {len(self.starts)} starts end as predicted>"
@@ -67,9 +69,8 @@ def basins(
     phases = spread(starts, waveform.forcing.target)
     marks = spaced(periods)
     result = predict(waveform._gamma, detuning, waveform.fixed_points, phases, marks, period)
-    drift = float(np.ptp(waveform.locking_range)) / 2
     trials = [
-        Trial(waveform.power, waveform.frequency, start, (1, 1), drift, periods, tuple(marks.tolist()))
+        Trial(waveform.power, waveform.frequency, start, (1, 1), periods, tuple(marks.tolist()))
         for start in phases.tolist()
     ]
     show = watch or (lambda _: None)
@@ -102,18 +103,22 @@ def predict(
         ends = at[((direction * (at - starts[:, None]) + 1e-9) % tau).argmin(axis=1)]
     times = marks.astype(float) * period
     paths = wrap(np.array([predict_phase(gamma, detuning, start, times) for start in starts.tolist()]))
-    pending: Verdict = "pending"
-    return Basins(points, starts, ends, ends * np.nan, (pending,) * len(starts), marks, paths, paths * np.nan)
+    pending: Word = "pending"
+    unknown = ends * np.nan
+    return Basins(points, starts, ends, unknown, (pending,) * len(starts), marks, paths, paths * np.nan, (), unknown)
 
 
 def with_fate(result: Basins, k: int, found: Fate) -> Basins:
-    ends, paths = result.simulated.copy(), result.simulated_paths.copy()
+    ends, paths, uncertainty = result.simulated.copy(), result.simulated_paths.copy(), result.uncertainty.copy()
     ends[k], paths[k, : len(found.path)] = found.phase, found.path
+    uncertainty[k] = found.uncertainty if found.verdict == "locked" else np.nan
     outcomes = (*result.outcomes[:k], found.verdict, *result.outcomes[k + 1 :])
     notes = undecided(outcomes.count("undecided"), "starts", int(result.periods[-1]))
-    return replace(result, simulated=ends, simulated_paths=paths, outcomes=outcomes, notes=notes)
+    return replace(
+        result, simulated=ends, simulated_paths=paths, outcomes=outcomes, notes=notes, uncertainty=uncertainty
+    )
 
 
 def undecided(number: int, what: str, periods: int) -> tuple[str, ...]:
-    text = f"{number} of the {what} had neither settled nor slipped a whole turn after {periods:,} periods."
+    text = f"{number} of the {what} had neither shown a lock nor slipped a whole turn after {periods:,} periods."
     return (f"{text} Allow more periods to decide them.",) if number else ()

@@ -10,6 +10,7 @@ import numpy as np
 from netphase_core.control.defaults import driven_columns
 from netphase_core.control.explore.points import count
 from netphase_core.errors import NetphaseError
+from netphase_core.model.build import Model, build_model, narrowed
 from netphase_core.reduction.result import Reduction
 from netphase_core.study import fields
 from netphase_core.study.library.couplings import COUPLINGS
@@ -102,6 +103,11 @@ def _checked(links: Sequence[Link], name: str, size: int) -> tuple[Link, ...]:
     return tuple(
         (count(a, f"An element of {name}", 1, size), count(b, f"An element of {name}", 1, size)) for a, b in links
     )
+
+
+def both_model(reduction: Reduction, study: Study) -> Model:
+    """The model of two copies, each in the reduction's own variables."""
+    return narrowed(build_model(study), reduction._frame and reduction._frame.twice())
 
 
 def two_copies(study: Study, wires: Wiring, strength: float) -> Study:

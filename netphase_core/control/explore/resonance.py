@@ -6,8 +6,9 @@ from math import tau
 import numpy as np
 
 from netphase_core.control.defaults import driven_psf, mean_square
-from netphase_core.control.explore.fate import Drive, Fate, Trial, fate
+from netphase_core.control.explore.fate import Drive, Trial, fate
 from netphase_core.control.explore.points import MapPoints, arrivals
+from netphase_core.control.explore.watch import Fate
 from netphase_core.control.gamma import correlate, locking_range
 from netphase_core.control.outcome import AT_TARGET
 from netphase_core.integrate.curve import Curve, gauss, wrap
@@ -50,9 +51,8 @@ class Resonance:
         return float(wrap(self.ratio[0] * best)), float(self.ratio[0] * nudge)
 
     def trial(self, detuning: float, power: float, periods: int) -> Trial:
-        """From just off the predicted lock: exactly on it, an unstable state would pass for a stable one."""
-        drift = float(np.sqrt(power) * max(self.half_width, 1e-3 * self.reach))
-        return Trial(power, self.frequency(detuning), sum(self.rest(detuning, power)), self.ratio, drift, periods)
+        """From just off the predicted lock, so that a run leaves it soon if it is unstable."""
+        return Trial(power, self.frequency(detuning), sum(self.rest(detuning, power)), self.ratio, periods)
 
 
 def resonance(drive: Drive, ratio: tuple[int, int]) -> Resonance:

@@ -1,7 +1,7 @@
 """The Arnold tongue of a waveform: the detunings and powers at which it locks the rhythm."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import gcd
 
 import numpy as np
@@ -11,6 +11,8 @@ from netphase_core.control.explore.basins import undecided
 from netphase_core.control.explore.fate import Drive, drive_of, fate
 from netphase_core.control.explore.points import MapPoints, arrivals, count, finite
 from netphase_core.control.explore.resonance import Resonance, resonance, trusted_power
+from netphase_core.control.explore.slips import SLIPS_WITHIN
+from netphase_core.control.explore.watch import Fate
 from netphase_core.control.waveform import Waveform
 from netphase_core.errors import NetphaseError
 from netphase_core.progress import Progress, part
@@ -45,10 +47,11 @@ class Tongue:
     powers: Floats
     wedges: tuple[Wedge, ...]  # this ratio's first, then any others in view
     outcomes: np.typing.NDArray[np.str_]
-    rotation: Floats  # cycles of the rhythm for each period of the input; an estimate where it slips
+    rotation: Floats  # cycles of the rhythm for each period of the input
     phase: Floats  # where locked
     trusted_power: float | None
     notes: tuple[str, ...]
+    uncertainty: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # of a lock's phase, or a slip's rotation
 
     def __repr__(self) -> str:
         return f"<Tongue {self.ratio[0]}:{self.ratio[1]}, {self.locked.sum()} of {self.outcomes.size} points locked>"
@@ -97,7 +100,8 @@ def tongue(
         unknown = np.full((len(heights), len(across)), np.nan)
         frequencies = np.array([own.frequency(detuning) for detuning in across])
         wedges, pending = _wedges(drive, own, across), np.full(unknown.shape, "pending", dtype="U11")
-        return Tongue(own.ratio, across, frequencies, heights, wedges, pending, unknown, unknown, trusted, notes)
+        axes = own.ratio, across, frequencies, heights
+        return Tongue(*axes, wedges, pending, unknown, unknown, trusted, notes, unknown)
 
     result = blank(None, *[_FLAT.format(*own.ratio)] * own.flat)
     show(result)
@@ -109,11 +113,25 @@ def tongue(
     cells = [(row, column) for row in np.argsort(-result.powers) for column in range(len(result.detunings))]
     trials = [own.trial(float(result.detunings[column]), float(result.powers[row]), periods) for row, column in cells]
     for k, found in arrivals(fate, drive, trials, map_points, part(progress, 0.15, 1.0), "Running the tongue"):
-        outcomes, rotation, phase = result.outcomes.copy(), result.rotation.copy(), result.phase.copy()
-        outcomes[cells[k]], rotation[cells[k]], phase[cells[k]] = found.verdict, found.rotation, found.phase
-        show(result := replace(result, outcomes=outcomes, rotation=rotation, phase=phase))
+        show(result := _with_point(result, cells[k], found))
     left = int((result.outcomes == "undecided").sum())
-    return replace(result, notes=(*result.notes, *undecided(left, "points", periods)))
+    return replace(result, notes=(*result.notes, *undecided(left, "points", periods), *_rough(result)))
+
+
+def _with_point(result: Tongue, cell: tuple[int, int], found: Fate) -> Tongue:
+    maps = {name: getattr(result, name).copy() for name in ("outcomes", "rotation", "phase", "uncertainty")}
+    for values, value in zip(
+        maps.values(), (found.verdict, found.rotation, found.phase, found.uncertainty), strict=True
+    ):
+        values[cell] = value
+    return replace(result, **maps)
+
+
+def _rough(result: Tongue) -> tuple[str, ...]:
+    slips = np.abs(result.rotation - result.ratio[0] / result.ratio[1])
+    number = int(((result.outcomes == "slipping") & (result.uncertainty > 3 * SLIPS_WITHIN * slips)).sum())
+    text = f"At {number} of the slipping points the rate of slips did not settle to 1%."
+    return (f"{text} Each has its own uncertainty, and more periods may narrow it.",) if number else ()
 
 
 _FLAT = (

@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
     exploring.write(arguments, "pair", result, maps.pair)
     terms = dict(result.study.couplings[-1].terms)
     if arguments.json:
-        curves = {key: getattr(result, key) for key in ("strength", "phi", "h12", "h21", "drift")}
+        curves = {key: getattr(result, key) for key in ("strength", "phi", "h12", "h21", "drift", "slope_uncertainty")}
         wires = {"links": links, "back": back, "terms": terms}
         return exploring.about(reduction, result) | wires | curves | exploring.runs_json(result.basins)
     labels = element_labels(reduction.study)
@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
     return terminal.paragraphs(
         result.study.title,
         terminal.table(facts, header=False),
-        terminal.table(maps.ends(result.basins)),
+        terminal.table(maps.ends(result.basins, result.slope_uncertainty)),
         maps.agreement(result.basins),
         terminal.notes(exploring.notes(reduction, result)),
     )

@@ -48,8 +48,9 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
         result = npc.tongue(reduction, waveform, arguments.ratio, size=size, **how)
     exploring.write(arguments, "tongue", result, maps.tongue)
     if arguments.json:
-        keys = ("ratio", "detunings", "frequencies", "powers", "predicted", "rotation", "phase", "trusted_power")
-        found = {"outcomes": result.outcomes.tolist(), "wedges": list(map(asdict, result.wedges))}
+        keys = ("ratio", "detunings", "frequencies", "powers", "predicted", "rotation", "phase", "uncertainty")
+        found: terminal.Json = {"outcomes": result.outcomes.tolist(), "wedges": list(map(asdict, result.wedges))}
+        found["trusted_power"] = result.trusted_power
         about = exploring.about(reduction, waveform, result) | exploring.input_json(waveform)
         return about | {key: getattr(result, key) for key in keys} | found
     across = " to ".join(summary.number(end, 4) for end in result.detunings[[0, -1]])
