@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from netphase_core.arrays import Floats
-from netphase_core.control.trend import SETTLED, Trend, hopping, trend
+from netphase_core.control.trend import SETTLED, Trend, hopping, trend, winds
 from netphase_core.integrate.curve import wrap
 
 E_FOLDS = 2  # a run in which a displacement would shrink by fewer cannot tell
@@ -56,6 +56,8 @@ def judge(path: Floats, fork: Fork, allowed: int, transient: int, turn: float = 
                 return found
     if (band := hopping(path)) and _return_to_band(fork, band, len(path), allowed):
         return Verdict("trapped", 1, *band)
+    if seen.kind == "steady" and winds(path[-4 * seen.repeat - 1 :], 0, turn):  # by a simple fraction of a turn a look
+        return Verdict("slipping")
     return Verdict("undecided", stalled=seen.kind != "moving")
 
 

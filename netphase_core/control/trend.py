@@ -35,8 +35,12 @@ def trend(path: Floats, transient: int, turn: float = tau) -> Trend:
             return Trend("steady", repeat, left)
     if (band := hopping(path)) is not None:
         return Trend("hopping", band=band)
-    # One that has passed every such place has none. Its first moves may be the amplitudes' doing.
-    return Trend("winding" if abs(path[-1] - path[min(transient, len(path) // 2)]) > 1.1 * turn else "moving")
+    return Trend("winding" if winds(path, transient, turn) else "moving")
+
+
+def winds(path: Floats, transient: int, turn: float = tau) -> bool:
+    """Whether it has passed every place where it could lock, since the amplitudes stopped moving it."""
+    return bool(abs(path[-1] - path[min(transient, len(path) // 2)]) > 1.1 * turn)
 
 
 def _left(path: Floats, repeat: int) -> float:

@@ -55,6 +55,7 @@ def verdict(step, start, looks=60):
         (lambda x, y: (0.8 * x, 1.05 * y), (0.5, 0), "undecided"),  # a symmetric state that is unstable
         (lambda x, y: (x + 0.2 * np.cos(y), y + 2.2), (0, 0), "undecided"),  # it hops, and nothing holds it
         (lambda x: x + 0.2, 0.0, "slipping"),
+        (lambda x: x + np.pi / 2, 0.0, "slipping"),  # it repeats, and nothing holds it
         (lambda x: x + 0.3 + 0.25 * np.sin(x), 0.0, "slipping"),
     ],
 )

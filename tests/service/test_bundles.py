@@ -22,7 +22,7 @@ def test_plotly_keeps_its_licence_and_every_kind_of_trace_that_a_figure_has(serv
     addresses, client = served
     script = client.get(addresses.plotly).text
     source = "".join(path.read_text() for path in Path(figures.__file__).parent.glob("*.py"))
-    used = set(re.findall(r'"type": "(\w+)"', source)) - {"line", "log"}  # a shape and an axis
+    used = set(re.findall(r'"type": "(\w+)"', source)) - {"line", "log", "category"}  # a shape and two axes
     assert used == {"scatter", *TRACES} == set(re.findall(r'moduleType:"trace",name:"(\w+)"', script))
     assert "Licensed under the MIT license" in script[:200]
     assert len(script) < len(get_plotlyjs()) / 3
