@@ -39,7 +39,7 @@ def test_a_tongue_shows_its_prediction_first_can_be_cancelled_and_resumes(tab):
     expect(tab.page.locator("#tongue-status")).to_contain_text("Cancelled")
     tab.press("Run again", "#tongue-status")
     cells = tab.page.evaluate(CELLS, "tongue-plot")
-    assert cells[0] == ["slipping", "slipping", "locked", "slipping", "slipping"]
+    assert cells[0] == ["slipping", "slipping", "locked", "slipping", "other ratio"]  # 9:8
     assert cells[-1][1:4] == ["locked"] * 3
     assert 0.05 < tab.curve("tongue", role="trusted")[1][0] ** 2 < 0.2
     assert saved(tab, "tongue")["locked"].sum() == np.sum(np.array(cells) == "locked")
