@@ -11,8 +11,6 @@ EXPECTED = {
     path.relative_to(CASES).as_posix().removesuffix(".expected.json"): json.loads(path.read_text())
     for path in sorted(CASES.rglob("*.expected.json"))
 }
-# The reference's 0.0002794 is not converged: tests/core/test_locking.py proves this value by another integrator.
-EXPECTED["random"]["runs"][2]["methods"]["feedback"]["applied_power"] = 0.00027021
 RUNS = [(name, k) for name, expected in EXPECTED.items() for k in range(len(expected.get("runs", [])))]
 COMMANDS = [(name, k) for name, expected in EXPECTED.items() for k in range(len(expected.get("commands", [])))]
 

@@ -14,7 +14,7 @@ def run(reduction, method="phase", **changes):
 
 
 def test_feedback_and_its_applied_power_against_scipy():
-    """The input's power peaks at 134 times its mean. The reference case for this run has 2.794e-4."""
+    """The input's power peaks at 134 times its mean."""
     reduction = preset("random")
     forcing, field = replace(reduction.study.forcing, power=1e-5), paper_field(reduction.study)
     waveform = npc.design(reduction, forcing, "feedback")
