@@ -131,6 +131,8 @@ class _Search:
         self.lingered = rest is not None
         if rest is None:
             return False
+        if stretch.status == REACHED and (k := stretch.receding()) is not None:
+            raise refusals.drifting(self.run, k)
         if bool(self.nudges) if rest.growth is None else rest.growth <= 1e-11:
             raise refusals.at_rest(self.run, rest.state)
         if lingered or stretch.status != PAUSED:  # or else it may only be passing a saddle

@@ -41,6 +41,12 @@ class Stretch:
         drifts = self.drifts()
         return int(drifts.argmax()) if drifts.max() > 1e-5 else None
 
+    def receding(self) -> int | None:
+        """A variable that still grows over the last ten decades of time, however small its rate has become."""
+        earlier = np.abs(self.states[max(0, int(np.searchsorted(self.times, 1e-10 * self.times[-1])) - 1)])
+        growing = (np.abs(self.states[-1]) - earlier > 1e-3 * self.scales.size) & ~self.angles
+        return int(growing.argmax()) if growing.any() else None
+
     def drifts(self) -> Floats:
         """How far each variable's highs or lows move, against its size, if they move one way. Otherwise 0."""
         if len(self.states) < 50 * _PARTS:

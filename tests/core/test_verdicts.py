@@ -26,6 +26,21 @@ def refusal(network):
     return caught.value
 
 
+@pytest.mark.parametrize(
+    ("equations", "kind"),
+    [
+        ("x' = exp(-x)", "divergence"),
+        ("x' = 1/(1 + x^2)", "divergence"),
+        ("y' = x/(1 + x) - y; x' = exp(-x)", "divergence"),
+        ("x' = (2 - x)^3", "equilibrium"),
+        ("x' = (2 - x)^9", "equilibrium"),
+        ("x' = heav(2 - x)", "equilibrium"),
+    ],
+)
+def test_a_rate_that_fades_is_no_rest_while_the_variable_still_grows(equations, kind):
+    assert refusal(study(equations, {"x": 1})).kind == kind
+
+
 def canard(eps, a, equations=CANARD):
     return study(equations, {"x": 1.2, "y": -0.6}, {"eps": eps, "a": a})
 
