@@ -19,7 +19,6 @@ class Trend:
     kind: Literal["steady", "hopping", "winding", "moving"]
     repeat: int = 1  # a steady phase comes back after so many looks,
     left: float = np.inf  # and has about so far to go
-    band: tuple[float, float] = (np.nan, np.nan)  # the middle and the width of a hopping one
 
 
 def unwrapped(phases: Floats) -> Floats:
@@ -33,8 +32,8 @@ def trend(path: Floats, transient: int, turn: float = tau) -> Trend:
     for repeat in range(1, LONGEST_REPEAT + 1):
         if (left := _left(wrap(path[::-repeat][::-1] - path[-1]), repeat)) < 2 * SETTLED:
             return Trend("steady", repeat, left)
-    if (band := hopping(path)) is not None:
-        return Trend("hopping", band=band)
+    if hopping(path):
+        return Trend("hopping")
     return Trend("winding" if winds(path, transient, turn) else "moving")
 
 

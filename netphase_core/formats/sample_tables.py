@@ -81,6 +81,12 @@ def _octave(content: str) -> Table:
     return table_of((k, list(map(repr, row))) for k, row in enumerate(array.tolist(), 1))
 
 
+def rises(values: Floats) -> bool:
+    """Whether they could be times, of which a sudden switch repeats one."""
+    steps = np.diff(values)
+    return bool(len(steps) and (steps >= 0).all() and (steps > 0).mean() > 0.3)
+
+
 def _one_column(lines: list[tuple[int, str]], table: Table) -> bool:
     """Whether the commas mark decimals. Pairs of whole numbers look the same, but have a header or rising times."""
     body = [row for row in table.rows if is_number(row.cells[0])]
@@ -91,9 +97,8 @@ def _one_column(lines: list[tuple[int, str]], table: Table) -> bool:
         return False
     if any(len(row.cells) == 1 for row in body):
         return True
-    steps = np.diff([value_of(row.cells[0]) or 0.0 for row in body])
     headed = any(len(row.cells) == 2 for row in table.rows if row.line < body[0].line)
-    return not headed and not (len(steps) and (steps >= 0).all() and (steps > 0).mean() > 0.3)
+    return not headed and not rises(np.array([value_of(row.cells[0]) or 0.0 for row in body]))
 
 
 def _workbook(data: bytes) -> Table:

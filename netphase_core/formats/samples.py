@@ -10,7 +10,7 @@ from netphase_core.folders import user_path
 from netphase_core.formats.clock import DAY
 from netphase_core.formats.disk import named, read_path
 from netphase_core.formats.networks.result import refusal
-from netphase_core.formats.sample_tables import TIME, Columns, read_columns
+from netphase_core.formats.sample_tables import TIME, Columns, read_columns, rises
 from netphase_core.study.custom import read_custom
 from netphase_core.study.fields import shown
 from netphase_core.study.schema import CustomInput
@@ -43,7 +43,7 @@ def read_input(data: bytes, filename: str) -> tuple[CustomInput, list[str]]:
             raise refusal(f"There is only {_called(columns, time or 0)}. The input's values are missing.")
         given = {}
         if time is not None:
-            if not _rises(columns.values[:, time]):
+            if not rises(columns.values[:, time]):
                 raise refusal(f"The times in {_called(columns, time)} must rise.")
             values, fractions, period = _one_period(columns.values[:, time], values, time == columns.clock)
             given = {} if fractions is None else {"times": fractions.tolist()}
@@ -61,11 +61,6 @@ def _called(columns: Columns, k: int) -> str:
     return f"the column {shown(columns.names[k])}" if columns.names and columns.names[k] else f"column {k + 1}"
 
 
-def _rises(values: Floats) -> bool:
-    steps = np.diff(values)
-    return bool(len(steps) and (steps >= 0).all() and (steps > 0).mean() > 0.3)
-
-
 def _counts(values: Floats) -> bool:
     return bool(values[0].is_integer() and (np.diff(values) == 1).all())
 
@@ -75,8 +70,8 @@ def _time_column(columns: Columns) -> int | None:
         return columns.clock
     values, names = columns.values.T, columns.names or [""] * columns.values.shape[1]
     if timed := [k for k, name in enumerate(names) if TIME.match(name)]:
-        return next((k for k in timed if _rises(values[k])), timed[0])
-    if len(values) < 2 or _SIGNAL.fullmatch(names[0]) or not _rises(values[0]):
+        return next((k for k in timed if rises(values[k])), timed[0])
+    if len(values) < 2 or _SIGNAL.fullmatch(names[0]) or not rises(values[0]):
         return None
     if not _counts(values[0]) or not _INDEX.fullmatch(names[0]):
         return 0
@@ -91,7 +86,7 @@ def _time_column(columns: Columns) -> int | None:
 def _only_counts(columns: Columns, k: int, time: int | None) -> bool:
     """Whether column k numbers the samples, or gives their times once more."""
     values, name = columns.values[:, k], columns.names[k] if columns.names else ""
-    if time is not None and TIME.match(name) and _rises(values):
+    if time is not None and TIME.match(name) and rises(values):
         return True
     if time is not None and k < time and _counts(values) and columns.values.shape[1] > 2:
         return True

@@ -119,11 +119,15 @@ def tongue(
 
 
 def _with_point(result: Tongue, cell: tuple[int, int], found: Fate) -> Tongue:
-    maps = {name: getattr(result, name).copy() for name in ("outcomes", "rotation", "phase", "uncertainty")}
-    for values, value in zip(
-        maps.values(), (found.verdict, found.rotation, found.phase, found.uncertainty), strict=True
-    ):
-        values[cell] = value
+    new = {
+        "outcomes": found.verdict,
+        "rotation": found.rotation,
+        "phase": found.phase,
+        "uncertainty": found.uncertainty,
+    }
+    maps = {name: getattr(result, name).copy() for name in new}
+    for name, value in new.items():
+        maps[name][cell] = value
     return replace(result, **maps)
 
 
