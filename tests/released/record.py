@@ -48,7 +48,9 @@ def links(folder, scratch):
     options = json.loads((SOURCES / "view.json").read_text())
     count = max(map(len, options.values()))
     views = [{key: values[k % len(values)] for key, values in options.items()} for k in range(count)]
-    contents = [("oscillators", view) for view in views] + [("every-key", {"step": "rhythm"})]
+    contents = [("oscillators", view) for view in views] + [
+        (name, {"step": "rhythm"}) for name in ("every-key", "resets")
+    ]
     server = [*GUNICORN, "app:server"], environment(scratch, port=free_port()), scratch / "log"
     found = []
     with running(*server, cwd=Path(npc.__file__).parents[1]) as site, sync_playwright() as playwright:
