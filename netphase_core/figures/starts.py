@@ -71,7 +71,7 @@ def _stroke(colour: str, width: float, dash: str, style: Style) -> Json:
 
 def _paths(result: Basins, sides: Sequence[Side], title: str, unit: str, style: Style) -> Canvas:
     stable = np.array([point.phase for point in result.fixed_points if point.stable])
-    shown, overlaid = _shown(result), len(sides) > 1
+    shown, overlaid = _samples_to_draw(result), len(sides) > 1
     roots, traces = np.sqrt(result.periods[:shown]), []
     for side in sides:
         predicted = side == "predicted"
@@ -102,7 +102,7 @@ def _paths(result: Basins, sides: Sequence[Side], title: str, unit: str, style: 
     return canvas
 
 
-def _shown(result: Basins) -> int:
+def _samples_to_draw(result: Basins) -> int:
     """How many samples to draw: until all is still, or the samples are too far apart to follow a slip."""
     paths = np.concatenate([result.predicted_paths, result.simulated_paths])
     ends = np.concatenate([result.predicted, result.simulated])[:, None]

@@ -4,7 +4,7 @@ import re
 from datetime import UTC, datetime
 
 from netphase_core.formats.networks.result import refusal
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 
 DAY = 24.0  # hours
 
@@ -21,13 +21,13 @@ def hours_in(cells: list[str], lines: list[int]) -> list[float]:
     hours = []
     for cell, line in zip(cells, lines, strict=True):
         if (value := _hours(cell)) is None or bool(_STAMP.match(cell)) != bool(_STAMP.match(cells[0])):
-            raise refusal(f"{shown(cell)} is not a time like the first, {shown(cells[0])}.", line)
+            raise refusal(f"{quoted(cell)} is not a time like the first, {quoted(cells[0])}.", line)
         hours.append(value)
     falls = [k for k in range(1, len(hours)) if hours[k] < hours[k - 1]]
     if len(falls) == 1 and hours[-1] <= hours[0] and max(hours) <= DAY:
         return hours[: falls[0]] + [value + DAY for value in hours[falls[0] :]]
     if falls:
-        raise refusal(f"The times must rise, but {shown(cells[falls[-1]])} is before the one above.", lines[falls[-1]])
+        raise refusal(f"The times must rise, but {quoted(cells[falls[-1]])} is before the one above.", lines[falls[-1]])
     return hours
 
 

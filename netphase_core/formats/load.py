@@ -21,7 +21,7 @@ from netphase_core.formats.networks.result import CouplingFile, Options, checked
 from netphase_core.formats.sbml import read_model
 from netphase_core.formats.zips import unpacked
 from netphase_core.study.catalogue import PRESETS, preset_path
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.schema import Study
 from netphase_core.study.syntax import read_json, read_toml
 from netphase_core.study.values import Values, with_values
@@ -73,14 +73,14 @@ def open_file(
 
 def _cell_beside(beside: Beside, name: str) -> Study:
     if (data := beside(name)) is None:
-        raise NetphaseError("input", f"There is no file {shown(name)} in the study's own folder. Give its bare name.")
+        raise NetphaseError("input", f"There is no file {quoted(name)} in the study's own folder. Give its bare name.")
     if not isinstance(found := read_file(data, name, beside=beside), Study):
-        raise NetphaseError("input", f"{shown(name)} holds links, not a model.")
+        raise NetphaseError("input", f"{quoted(name)} holds links, not a model.")
     return found
 
 
 def _no_cell(name: str) -> Study:
-    message = f"Only a study that is opened from its folder can name a model's file, here {shown(name)}."
+    message = f"Only a study that is opened from its folder can name a model's file, here {quoted(name)}."
     raise NetphaseError("input", f"{message} Write the study out whole with 'netphase convert'.")
 
 

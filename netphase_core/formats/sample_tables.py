@@ -26,7 +26,7 @@ from netphase_core.formats.networks.result import counted, damaged, refusal
 from netphase_core.formats.networks.sheets import is_workbook, read_sheets
 from netphase_core.formats.zips import checked_zip, unpacked
 from netphase_core.study.custom import MAX_SAMPLES
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.limits import MAX_CELLS, check_limit
 
 TIME = re.compile(
@@ -141,7 +141,7 @@ def _numbers(table: Table) -> Columns:
         header = ["", *header]  # R leaves out the corner above its row numbers
     for k in columns.keys() - kept:
         example = next(filter(None, columns[k]), "")
-        notes += [f"Left out column {k + 1}, which holds words such as {shown(example)}."] * bool(example)
+        notes += [f"Left out column {k + 1}, which holds words such as {quoted(example)}."] * bool(example)
     if len(kept) == 1 and TIME.match("".join(header[margin : margin + 1])) and len(header) > kept[0] + 1 and first:
         raise refusal("The header names more columns than have numbers.", rows[first - 1].line)
     clock = next((k for k in kept if is_clock(columns[k][0])), None)
@@ -187,4 +187,4 @@ def _check(body: list[Row], kept: list[int], known: dict[str, float], table: Tab
     for row in body:
         for k in kept:
             if np.isnan(known[cell := "".join(row.cells[k : k + 1])]):
-                raise refusal(f"{shown(cell)} is not a finite number ({table.place(row, k)}).", row.line)
+                raise refusal(f"{quoted(cell)} is not a finite number ({table.place(row, k)}).", row.line)

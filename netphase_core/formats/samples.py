@@ -12,7 +12,7 @@ from netphase_core.formats.disk import named, read_path
 from netphase_core.formats.networks.result import refusal
 from netphase_core.formats.sample_tables import TIME, Columns, read_columns, rises
 from netphase_core.study.custom import read_custom
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.schema import CustomInput
 
 _INDEX = re.compile(
@@ -58,7 +58,7 @@ def read_input(data: bytes, filename: str) -> tuple[CustomInput, list[str]]:
 
 
 def _called(columns: Columns, k: int) -> str:
-    return f"the column {shown(columns.names[k])}" if columns.names and columns.names[k] else f"column {k + 1}"
+    return f"the column {quoted(columns.names[k])}" if columns.names and columns.names[k] else f"column {k + 1}"
 
 
 def _counts(values: Floats) -> bool:

@@ -55,11 +55,11 @@ class Model:
         return np.repeat(np.arange(self.size), np.diff(self.row_starts))
 
     @property
-    def shown(self) -> tuple[str, ...]:
+    def column_names(self) -> tuple[str, ...]:
         """A reduction's columns: the variables, and those that follow from a total."""
         if self.frame is None or self.whole is None:
             return self.variables
-        return tuple(self.whole.variables[k] for k in self.frame.shown)
+        return tuple(self.whole.variables[k] for k in self.frame.columns)
 
     @functools.cached_property
     def assigned(self) -> Flags:

@@ -22,7 +22,7 @@ class Frame:
     flags: Ints  # variables of x that only count or mark a stage. They take no perturbation, so their PSF is 0
 
     @property
-    def shown(self) -> Ints:
+    def columns(self) -> Ints:
         """The places of a reduction's columns."""
         return np.union1d(self.kept, self.eliminated)
 
@@ -67,7 +67,7 @@ class Frame:
         return picks, self.members[terms], np.where(np.isin(self.members[terms], self.flags), 0.0, self.weights[terms])
 
     def pushes(self, places: Ints) -> tuple[Ints, Floats]:
-        """The variable of x that a unit push on each shown place moves, and by how much."""
+        """The variable of x that a unit push on each of these places moves, and by how much."""
         terms = np.searchsorted(self.places, np.arange(len(self.base)))
         terms[self.eliminated] = self.donors
         return self.members[terms[places]], 1 / self.weights[terms[places]]

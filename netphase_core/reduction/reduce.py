@@ -130,8 +130,8 @@ def _assemble(study: Study, model: Model, cycle: Cycle, floquet: Floquet, modes:
         slowest = np.log(1e-16) / cycle.period
     return Reduction(
         study=study,
-        variables=model.shown,
-        elements=model.whole.elements[model.frame.shown] if model.whole and model.frame else model.elements,
+        variables=model.column_names,
+        elements=model.whole.elements[model.frame.columns] if model.whole and model.frame else model.elements,
         exponents=exponents,
         checks=checks.make_checks(
             closure=checks.closure(model, cycle),

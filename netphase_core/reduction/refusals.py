@@ -13,7 +13,7 @@ from netphase_core.reduction.angles import is_periodic
 from netphase_core.reduction.parts import components, is_network
 from netphase_core.reduction.sketch import sketch
 from netphase_core.reduction.transient import Stretch, Transient
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.frozen import frozen_notes
 from netphase_core.study.schema import Study
 
@@ -50,7 +50,7 @@ def _still_counting(model: Model, state: Floats) -> str:
     if model.frame is None or model.whole is None:
         return ""
     start, end = np.abs(problems.rates(model.whole, np.array([model.whole.initial, model.frame.whole(state)])))
-    counting = np.setdiff1d(np.flatnonzero(end > 1e-6 * start), np.union1d(model.frame.shown, model.frame.constants))
+    counting = np.setdiff1d(np.flatnonzero(end > 1e-6 * start), np.union1d(model.frame.columns, model.frame.constants))
     counting = counting[~np.isin(counting, model.whole.columns)]
     if not len(counting):
         return ""
@@ -69,7 +69,7 @@ def with_advice(error: NetphaseError, study: Study) -> NetphaseError:
     advice = list(frozen_notes(study))
     notes = [*advice, *error.details.get("notes", [])]
     if error.kind == "equilibrium":
-        names = ", ".join(map(shown, list(study.sets)[:8])) + (", ..." if len(study.sets) > 8 else "")
+        names = ", ".join(map(quoted, list(study.sets)[:8])) + (", ..." if len(study.sets) > 8 else "")
         sets = f", or choose one of the model's named sets with --set NAME ({names})" if study.sets else ""
         if sets or any(group.parameters for group in study.groups) or any(link.parameters for link in study.couplings):
             advice.append(f"Change a parameter with --set NAME=VALUE{sets}.")

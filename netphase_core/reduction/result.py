@@ -112,7 +112,7 @@ class Reduction:
             curve = trace(self._model, self._cycle, found.nodes, found.right, found.exponent, Meter(), adjoint=False)
             self._vectors[id(found)] = curve[0]
         vectors = self._pick(self._vectors[id(found)], found, member, mode, theta)
-        return vectors if self._frame is None else self._frame.spread(vectors)[..., self._frame.shown]
+        return vectors if self._frame is None else self._frame.spread(vectors)[..., self._frame.columns]
 
     def multiplicity(self, mode: int = 1) -> int:
         """How many times the mode's exponent is repeated."""
@@ -139,7 +139,7 @@ class Reduction:
         return logarithms(self.exponents, self.period)
 
     def _shown_states(self, states: Floats) -> Floats:
-        return states if self._frame is None else self._frame.whole(states)[..., self._frame.shown]
+        return states if self._frame is None else self._frame.whole(states)[..., self._frame.columns]
 
     def _shown_gradients(self, values: Numbers) -> Numbers:
         if self._frame is None:
@@ -152,7 +152,7 @@ class Reduction:
     def _inner_columns(self) -> Ints:
         """The column of each of the model's variables."""
         frame = self._frame
-        return np.arange(len(self.variables)) if frame is None else np.searchsorted(frame.shown, frame.kept)
+        return np.arange(len(self.variables)) if frame is None else np.searchsorted(frame.columns, frame.kept)
 
     @functools.cached_property
     def _psf_noise(self) -> float:
@@ -168,7 +168,7 @@ class Reduction:
     def _pushes(self, columns: Ints) -> tuple[Ints, Floats]:
         """The model's variable that a unit push on each column moves, and by how much."""
         frame = self._frame
-        return (columns, np.ones(len(columns))) if frame is None else frame.pushes(frame.shown[columns])
+        return (columns, np.ones(len(columns))) if frame is None else frame.pushes(frame.columns[columns])
 
     @functools.cached_property
     def _floquet(self) -> Floquet:

@@ -100,8 +100,8 @@ def _record(model: Model, settled: Settled, found: list[tuple[Rhythm, Cycle]]) -
     elif abs(settled.floquet.multiplier) < 1e-250:
         exponent = float(settled.floquet.exponents(1)[-1].real)
     state = cycle.orbit.starts()[0]
-    state = state if model.frame is None else model.frame.whole(state)[model.frame.shown]
-    found.append((Rhythm(cycle.period, state, model.shown, 1, exponent), cycle))
+    state = state if model.frame is None else model.frame.whole(state)[model.frame.columns]
+    found.append((Rhythm(cycle.period, state, model.column_names, 1, exponent), cycle))
 
 
 def _apart(model: Model, a: Cycle, b: Cycle) -> float:

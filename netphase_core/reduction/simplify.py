@@ -99,7 +99,7 @@ def narrowed_like(study: Study, like: Likeness) -> Model | None:
     """None if the study has lost a total, or reads a variable that was left out."""
     plan, old = first_plan(study), like.frame
     model, every = plan.model, np.arange(plan.model.size)
-    dropped, constant = ~np.isin(every, np.union1d(old.shown, old.constants)), np.isin(every, old.constants)
+    dropped, constant = ~np.isin(every, np.union1d(old.columns, old.constants)), np.isin(every, old.constants)
     if (dropped & ~(plan.reading.passengers | plan.reading.apart)).any():
         return None
     # The old variables stay, even at a value where more could go.
@@ -153,7 +153,7 @@ def frame_notes(plan: Plan, frame: Frame | None) -> tuple[str, ...]:
     if len(frame.constants):
         values = _listed([f"{names[k]} = {frame.base[k]:.6g}" for k in frame.constants])
         notes.append(f"These variables do not change, so they count as parameters: {values}.")
-    counters = np.setdiff1d(np.arange(model.size), np.union1d(frame.shown, frame.constants))
+    counters = np.setdiff1d(np.arange(model.size), np.union1d(frame.columns, frame.constants))
     if len(counters):
         why = "they do not repeat, like a running sum"
         if plan.dropped.any():

@@ -61,7 +61,7 @@ def pulse_width(custom: CustomInput) -> float:
 
 def read_switch(value: object, place: str) -> bool:
     if not isinstance(value, bool):
-        raise fault(place, f"Expected true or false, not {fields.shown(value)}.")
+        raise fault(place, f"Expected true or false, not {fields.quoted(value)}.")
     return value
 
 

@@ -26,7 +26,7 @@ def from_document(document: Mapping[str, Any]) -> Study:
     """Reads and checks everything, so the study that comes back can be computed."""
     version = fields.table(document, "study").get("format", FORMAT)
     if fields.number(version, "format") != FORMAT:
-        raise fault("format", f"This netphase reads format {FORMAT}, not {fields.shown(version)}. A newer one may.")
+        raise fault("format", f"This netphase reads format {FORMAT}, not {fields.quoted(version)}. A newer one may.")
     given = fields.table(document, "study", _STUDY_KEYS)
     groups = [_read_group(table, k) for k, table in enumerate(_tables(given, "group"), 1)]
     if not groups:

@@ -31,7 +31,7 @@ def located(place: str) -> Iterator[None]:
         raise NetphaseError(error.kind, message, details={"key": place, **error.details}) from None
 
 
-def shown(value: object) -> str:
+def quoted(value: object) -> str:
     """A value of any size, briefly."""
     if isinstance(value, Mapping):
         return "a table"
@@ -53,12 +53,12 @@ def hint(word: str, known: Collection[str]) -> str:
 def table(value: object, place: str, keys: Collection[str] | None = None) -> dict[str, Any]:
     """A table's entries. JSON's null counts as leaving a known key out."""
     if not isinstance(value, Mapping):
-        raise fault(place, f"Expected a table of keys and values, not {shown(value)}.")
+        raise fault(place, f"Expected a table of keys and values, not {quoted(value)}.")
     for key in value:
         if not isinstance(key, str) or not key.isprintable():
-            raise fault(place, f"{shown(key)} cannot be a key.")
+            raise fault(place, f"{quoted(key)} cannot be a key.")
         if keys is not None and key not in keys:
-            raise fault(place, f"Unknown key {shown(key)}. {hint(key, keys)}")
+            raise fault(place, f"Unknown key {quoted(key)}. {hint(key, keys)}")
     return {key: entry for key, entry in value.items() if entry is not None or keys is None}
 
 
@@ -68,7 +68,7 @@ def is_list(value: object) -> bool:
 
 def items(value: Any, place: str) -> list[Any]:
     if not is_list(value):
-        raise fault(place, f"Expected a list, not {shown(value)}.")
+        raise fault(place, f"Expected a list, not {quoted(value)}.")
     return list(value)
 
 
@@ -78,7 +78,7 @@ def one_or_more(value: Any) -> list[Any]:
 
 def text(value: object, place: str, longest: int) -> str:
     if not isinstance(value, str):
-        raise fault(place, f"Expected text in quotes, not {shown(value)}.")
+        raise fault(place, f"Expected text in quotes, not {quoted(value)}.")
     if len(value) > longest:
         raise fault(place, f"The text has {len(value):,} characters; the limit is {longest:,}.")
     try:
@@ -92,7 +92,7 @@ def choice(value: object, place: str, known: Collection[Word], what: str = "valu
     for word in known:
         if isinstance(value, str) and word == value:
             return word
-    raise fault(place, f"Unknown {what} {shown(value)}. {hint(value if isinstance(value, str) else '', known)}")
+    raise fault(place, f"Unknown {what} {quoted(value)}. {hint(value if isinstance(value, str) else '', known)}")
 
 
 def number(value: object, place: str) -> float:
@@ -100,13 +100,13 @@ def number(value: object, place: str) -> float:
         with located(place):
             return read_number(value)
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise fault(place, f"Expected a number, not {shown(value)}.")
+        raise fault(place, f"Expected a number, not {quoted(value)}.")
     try:
         result = float(value)
     except OverflowError:
         result = math.inf
     if not math.isfinite(result):
-        raise fault(place, f"Expected a finite number, not {shown(value)}.")
+        raise fault(place, f"Expected a finite number, not {quoted(value)}.")
     return result
 
 
@@ -121,7 +121,7 @@ def whole(value: object, place: str, highest: int) -> int:
         count = int(count)
     if isinstance(count, bool) or not isinstance(count, Integral) or not 1 <= int(count) <= highest:
         advice = " Write it in digits alone." if isinstance(value, str) and re.search("[.,]000", value) else ""
-        raise fault(place, f"Expected a whole number from 1 to {highest:,}, not {shown(value)}.{advice}")
+        raise fault(place, f"Expected a whole number from 1 to {highest:,}, not {quoted(value)}.{advice}")
     return int(count)
 
 

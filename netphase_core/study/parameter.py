@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from netphase_core.errors import NetphaseError
-from netphase_core.study.fields import hint, shown
+from netphase_core.study.fields import hint, quoted
 from netphase_core.study.labels import element_labels, label_of
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Group, PerElement, Study
@@ -123,7 +123,7 @@ def meant_name(study: Study, word: str, known: Mapping[str, object]) -> str | No
     for fold in (str, str.casefold):
         names = list(dict.fromkeys(name for spelling, name in spellings if fold(spelling) == fold(word)))
         if len(names) > 1:
-            raise _refusal(f"{shown(word)} could mean {' or '.join(names[:10])}. Write the one that you mean.")
+            raise _refusal(f"{quoted(word)} could mean {' or '.join(names[:10])}. Write the one that you mean.")
         if names:
             return names[0]
     return None
@@ -143,7 +143,7 @@ def _of_element(study: Study, whole: Parameter, element: int) -> Parameter:
             value = float(np.broadcast_to(held, group.size)[element - first])
             return replace(whole, label=f"{whole.label}_{element}", element=element, value=value)
     what = "variable" if whole.kind == "initial" else "parameter"
-    raise _refusal(f"There is no element {element} with the {what} {shown(whole.name)}.")
+    raise _refusal(f"There is no element {element} with the {what} {quoted(whole.name)}.")
 
 
 def _unknown(study: Study, label: str, known: Mapping[str, Parameter]) -> NetphaseError:
@@ -157,7 +157,7 @@ def _unknown(study: Study, label: str, known: Mapping[str, Parameter]) -> Netpha
         advice = hint(label, [*known, *dict(_authors_names(study, known))])
     else:
         advice = "This study has none: name the numbers in its equations first."
-    return _refusal(f"{shown(label)} is not {what}. {advice}")
+    return _refusal(f"{quoted(label)} is not {what}. {advice}")
 
 
 def _defined(study: Study) -> set[str]:

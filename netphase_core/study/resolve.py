@@ -9,7 +9,7 @@ import numpy as np
 from netphase_core.expression.tokens import MAX_CHARACTERS, is_name
 from netphase_core.expression.tree import Expression
 from netphase_core.study import fields
-from netphase_core.study.fields import fault, hint, located, shown
+from netphase_core.study.fields import fault, hint, located, quoted
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_LINKS, MAX_VALUES, check_limit
 from netphase_core.study.names import Scope, parse_group, parse_term
 from netphase_core.study.schema import Coupling, Forcing, Group, Study
@@ -27,7 +27,7 @@ def resolve(study: Study) -> System:
     index = {group.name: k for k, group in enumerate(study.groups)}
     if len(index) < len(study.groups):
         k = next(k for k, group in enumerate(study.groups) if index[group.name] != k)
-        raise fault(f"group[{k + 1}].name", f"Two groups are named {shown(study.groups[k].name)}.")
+        raise fault(f"group[{k + 1}].name", f"Two groups are named {quoted(study.groups[k].name)}.")
     for k, coupling in enumerate(study.couplings, 1):
         for role, name in (("source", coupling.source), ("target", coupling.target)):
             fields.choice(name, f"coupling[{k}].{role}", index, "group")
@@ -55,7 +55,7 @@ def check_forcing(study: Study, forcing: Forcing) -> None:
         available = dict.fromkeys(name for names in set(states) for name in names)
         for name in forcing.variables:
             if name not in available:
-                message = f"No driven element has a state variable {shown(name)}. {hint(name, sorted(available))}"
+                message = f"No driven element has a state variable {quoted(name)}. {hint(name, sorted(available))}"
                 raise fault("forcing.variables", message)
         for element, names in zip(forcing.elements, states, strict=True):
             if set(forcing.variables).isdisjoint(names):
@@ -78,7 +78,7 @@ def _check_size(study: Study) -> None:
 def _check_names(names: Iterable[str], place: str) -> None:
     for name in names:
         if not is_name(name):
-            raise fault(place, f"{shown(name)} cannot be a name: use letters, digits and _, starting with a letter.")
+            raise fault(place, f"{quoted(name)} cannot be a name: use letters, digits and _, starting with a letter.")
 
 
 def _group(study: Study, group: Group, place: str) -> Scope:
@@ -93,7 +93,7 @@ def _group(study: Study, group: Group, place: str) -> Scope:
     for key, names in (("initial", group.initial), ("angles", group.angles), ("noise", group.noise)):
         for name in names:
             if name not in states:
-                raise fault(f"{place}.{key}", f"{shown(name)} is not a state variable. {hint(name, states)}")
+                raise fault(f"{place}.{key}", f"{quoted(name)} is not a state variable. {hint(name, states)}")
     _check_values(group.parameters, group.size, f"{place}.parameters")
     _check_values(group.initial, group.size, f"{place}.initial")
     _check_values(group.noise, group.size, f"{place}.noise")
@@ -152,8 +152,8 @@ def _fed(key: str, target: Scope, place: str) -> str:
     if key in target.keys:
         return target.keys[key]
     if key in dict(target.equations.helpers):
-        raise fault(place, f"{shown(key)} is a helper of the target, so a term cannot set it. Use a new name in it.")
-    message = f"{shown(key)} is neither a state variable of the target nor a name that its equations use."
+        raise fault(place, f"{quoted(key)} is a helper of the target, so a term cannot set it. Use a new name in it.")
+    message = f"{quoted(key)} is neither a state variable of the target nor a name that its equations use."
     raise fault(place, f"{message} {hint(key, target.keys)}")
 
 

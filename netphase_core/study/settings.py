@@ -56,7 +56,7 @@ def check_settings(settings: Origin | Forcing) -> None:
     for key in given.keys() & read.keys():
         for old, new in zip(fields.one_or_more(given[key]), fields.one_or_more(read[key]), strict=True):
             if isinstance(old, str) and isinstance(new, int | float):
-                raise fault(f"{place}.{key}", f"Expected a number, not the text {fields.shown(old)}.")
+                raise fault(f"{place}.{key}", f"Expected a number, not the text {fields.quoted(old)}.")
 
 
 def origin_table(origin: Origin) -> dict[str, Any]:
@@ -85,7 +85,7 @@ def _distinct(entries: list[Any], place: str) -> tuple[Any, ...]:
     seen = set()
     for entry in entries:
         if entry in seen:
-            raise fault(place, f"{fields.shown(entry)} is listed twice.")
+            raise fault(place, f"{fields.quoted(entry)} is listed twice.")
         seen.add(entry)
     return tuple(entries)
 

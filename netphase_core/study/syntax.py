@@ -6,7 +6,7 @@ import tomllib
 from typing import Any
 
 from netphase_core.errors import NetphaseError
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 
 MAX_NESTING = 20
 
@@ -78,7 +78,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     table: dict[str, Any] = {}
     for key, value in pairs:
         if key in table:
-            raise NetphaseError("input", f"The key {shown(key)} is given twice in one table.")
+            raise NetphaseError("input", f"The key {quoted(key)} is given twice in one table.")
         table[key] = value
     return table
 
@@ -100,5 +100,5 @@ def _invalid(language: str, cause: str, text: str, line: int, column: int) -> Ne
     rest = text.split("\n", line - 1)[-1]
     written, at = rest.partition("\n")[0].strip(), len(text) - len(rest) + column - 1
     advice = _advice(language, text[:at], text[at:])
-    message = f"line {line}, column {column}: This is not valid {language} ({cause}): {shown(written)}.{advice}"
+    message = f"line {line}, column {column}: This is not valid {language} ({cause}): {quoted(written)}.{advice}"
     return NetphaseError("input", message, details={"line": line, "column": column})

@@ -58,9 +58,11 @@ def _set_named(study: Study, word: str) -> str:
         return alike[0]
     known = parameters(study, initial=True)
     if study.sets and word not in known:
-        raise fields.fault("set", f"There is no named set {fields.shown(word)}. {fields.hint(word, study.sets)}")
+        raise fields.fault("set", f"There is no named set {fields.quoted(word)}. {fields.hint(word, study.sets)}")
     example = f"{nearest(word, known) or next(iter(known))}=1"
-    raise fields.fault("set", f"{fields.shown(word)} is not a named set. Give a value as in {example}, with no spaces.")
+    raise fields.fault(
+        "set", f"{fields.quoted(word)} is not a named set. Give a value as in {example}, with no spaces."
+    )
 
 
 def _in(group: Group, parsed: GroupEquations, first: int, found: Parameter, value: float) -> Group:

@@ -12,7 +12,7 @@ import netphase_core as npc
 from netphase_core import NetphaseError, Study
 from netphase_core.study.labels import authors_name, element_labels, with_unit
 from netphase_core.study.settings import forcing_table
-from netphase_service.cli import inputs, options, terminal
+from netphase_service.cli import options, stimulation, terminal
 from netphase_service.cli.failure import describe
 from netphase_service.exports import summary
 
@@ -53,7 +53,7 @@ def _methods(word: str) -> list[str]:
 
 
 def methods(arguments: argparse.Namespace) -> list[str]:
-    words = arguments.method or [npc.METHODS, inputs.implied_methods(arguments)]
+    words = arguments.method or [npc.METHODS, stimulation.implied_methods(arguments)]
     return list(dict.fromkeys(method for word in words for method in word))
 
 

@@ -15,7 +15,7 @@ from netphase_core.study.parameter import meant_name
 from netphase_core.study.resolve import check_forcing, resolve
 from netphase_core.study.settings import forcing_table, read_forcing
 from netphase_core.study.values import with_values
-from netphase_service.cli import inputs, terminal
+from netphase_service.cli import stimulation, terminal
 
 # The readers' options and their flags.
 _FILE_FLAGS = {
@@ -117,12 +117,12 @@ def add_forcing(parser: argparse.ArgumentParser) -> None:
     add("--start", type=number, metavar="PHI", help="the relative phase at t = 0")
     add("--harmonics", type=number, metavar="N", help="the highest in the input (default: all, unless the PSF jumps)")
     add("--periods", type=number, metavar="N", help="the length of a run")
-    inputs.add_arguments(parser)
+    stimulation.add_arguments(parser)
 
 
 def with_forcing(study: Study, arguments: argparse.Namespace) -> Study:
     given = {f.name: value for f in fields(Forcing) if (value := getattr(arguments, f.name, None)) is not None}
-    given |= inputs.custom(study.forcing, arguments)
+    given |= stimulation.custom(study.forcing, arguments)
     if not given:
         return study
     for key in given.keys() & {"elements", "variables"}:

@@ -92,7 +92,7 @@ def _assignments(part: Values, key: str, place: str) -> dict[str, tuple[int, int
         name = left.strip().removesuffix("'")
         if name or equals:
             if not (name and equals) or name in found:
-                why = f"{fields.shown(name)} is given twice." if name in found else "Write one name = value a line."
+                why = f"{fields.quoted(name)} is given twice." if name in found else "Write one name = value a line."
                 raise _fault(f"{place}.{key}", number, 1, why)
             found[name] = number, len(left) + 2 + len(value) - len(value.lstrip()), value.strip()
     return found

@@ -4,7 +4,7 @@ import re
 
 from netphase_core.errors import NetphaseError
 from netphase_core.expression.numbers import read_number
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.limits import MAX_ELEMENTS
 from netphase_service.page.request import Values
 
@@ -37,7 +37,7 @@ def read(box: Values) -> object:
 def number(text: str) -> float:
     """`read_number`, for text that may have been copied from a spreadsheet."""
     if bracketed := re.fullmatch(r"\s*\(\s*([0-9.,]{1,40})\s*\)\s*", text):
-        message = f"{shown(text)} is ambiguous: in a spreadsheet, brackets mean a minus sign."
+        message = f"{quoted(text)} is ambiguous: in a spreadsheet, brackets mean a minus sign."
         raise NetphaseError("input", f"{message} Write {bracketed[1]} or -{bracketed[1]}.")
     return read_number(text)
 
@@ -65,7 +65,7 @@ def elements(text: str, size: int) -> list[int]:
     chosen: set[int] = set()
     for part in set(re.split(r"[\s,;]+", re.sub(r" ?(?:[-–−:]|\.\.|to) ?", "-", " ".join(text.split())).strip(",;"))):
         if not (span := re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", part)):
-            raise NetphaseError("input", f"{shown(part)} is not an element's number. Write them like 1, 4 or 1-3.")
+            raise NetphaseError("input", f"{quoted(part)} is not an element's number. Write them like 1, 4 or 1-3.")
         first, last = sorted((int(span[1]), int(span[2] or span[1])))
         if first < 1 or last > size:
             raise NetphaseError("input", f"There is no element {last if first else 0}: they run from 1 to {size}.")

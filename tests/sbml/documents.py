@@ -25,10 +25,10 @@ SPACES = {
 
 
 def tag(kind, content="", /, **attributes):
-    def shown(value):
+    def spelt(value):
         return str(value).lower() if isinstance(value, bool) else value
 
-    written = "".join(f' {key}="{shown(value)}"' for key, value in attributes.items() if value is not None)
+    written = "".join(f' {key}="{spelt(value)}"' for key, value in attributes.items() if value is not None)
     return f"<{kind}{written}>{content}</{kind}>"
 
 

@@ -87,7 +87,7 @@ def read_links(text: str) -> list[Link]:
         ):
             links += [(element, element) for element in range(int(found[1]), int(found[2] or word) + 1)]
         elif word.lower() != "none":
-            raise NetphaseError("input", f"{fields.shown(word)} is not a link. Write source:target, as in 1:1, 2:5.")
+            raise NetphaseError("input", f"{fields.quoted(word)} is not a link. Write source:target, as in 1:1, 2:5.")
         check_limit(len(links), MAX_ELEMENTS, "links between the copies")
     return links
 

@@ -58,7 +58,7 @@ def make_row(branch: Branch, station: Station, columns: tuple[int, ...]) -> Row:
         notes += [_ROUGH_PSF] * (not all(check.passed for check in reduction.checks))
     else:
         psf, notes = np.full((SAMPLES, len(columns)), np.nan), [*notes, _NO_PSF]
-        state = best.state if model.frame is None else model.frame.whole(best.state)[model.frame.shown]
+        state = best.state if model.frame is None else model.frame.whole(best.state)[model.frame.columns]
     return Row(station.value, best.period, period_error, exponents, errors, psf, state, tuple(notes))
 
 

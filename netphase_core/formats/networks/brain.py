@@ -11,7 +11,7 @@ from netphase_core.formats.networks.cells import is_number
 from netphase_core.formats.networks.recognise import read_any_text
 from netphase_core.formats.networks.result import CouplingFile, Options, ambiguous, counted, coupling_file, refusal
 from netphase_core.formats.zips import member_bytes, unpacked
-from netphase_core.study.fields import hint, shown
+from netphase_core.study.fields import hint, quoted
 from netphase_core.study.limits import check_bytes
 
 
@@ -24,12 +24,12 @@ def parts_named(archive: zipfile.ZipFile, word: str) -> list[str]:
 def read_brain(archive: zipfile.ZipFile, options: Options) -> CouplingFile:
     candidates = parts_named(archive, "weight")
     if (part := options.get("name", candidates[0])) not in candidates:
-        raise refusal(f"The archive has no weights named {shown(part)}. {hint(part, candidates)}")
+        raise refusal(f"The archive has no weights named {quoted(part)}. {hint(part, candidates)}")
     if len(candidates) > 1 and "name" not in options:
         raise ambiguous("The archive holds more than one file of weights.", "name", candidates)
     with named(part):  # its rows are targets, as here
         found = read_any_text(_text(archive, part, options), "", {**options, "layout": "matrix"})
-    notes = [f"Read {shown(part)} of a connectivity for The Virtual Brain. Tract lengths and delays are not used."]
+    notes = [f"Read {quoted(part)} of a connectivity for The Virtual Brain. Tract lengths and delays are not used."]
     labels = list(found.labels)
     beside = (name for name in parts_named(archive, "cent(?:re|er)") if dirname(name) == dirname(part))
     if centres := min(beside, key=len, default=None):

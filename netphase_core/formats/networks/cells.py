@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from netphase_core.formats.networks.result import ambiguous
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 
 _TIDY = str.maketrans({**dict.fromkeys("−–—‐‑‒﹣－", "-"), **dict.fromkeys("\u200b\u200e\u200f", ""), "．": "."})
 _PLAIN = re.compile(r"[-+]?(?:\d++[.,]?\d*+|[.,]\d++)(?:[eEdD][-+]?\d{1,4})?")
@@ -129,7 +129,7 @@ def values_of(cells: Iterable[str], separator: str, decimal: str | None) -> dict
             decimal = marks.pop()
         elif unsure := [cell for cell in doubtful if marks != {cell[-4]}]:
             example = min(unsure, key=lambda cell: (cell[-4], cell))
-            message = f"{shown(example)} is ambiguous: '{example[-4]}' may mark decimals or thousands."
+            message = f"{quoted(example)} is ambiguous: '{example[-4]}' may mark decimals or thousands."
             raise ambiguous(message, "decimal", [",", "."])
     values = ((cell, value_of(cell, decimal)) for cell in distinct)
     return {cell: value if value is not None and math.isfinite(value) else math.nan for cell, value in values}

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from netphase_core.formats.networks.cells import is_number
 from netphase_core.formats.networks.result import CouplingFile, Options, ambiguous, refusal
-from netphase_core.study.fields import hint, shown
+from netphase_core.study.fields import hint, quoted
 
 _SOURCE = "sources?|from|src|pre|presynaptic|sender|origin|tail|start|col|column|quelle|von|origen|fuente|origem"
 _TARGET = "targets?|to|tgt|trg|dst|dest|destination|post|postsynaptic|receiver|head|end|row|ziel|nach|cible|destino"
@@ -53,7 +53,7 @@ def weight_among(columns: Sequence[tuple[str, Sequence[float | None]]], options:
     if (wanted := options.get("name")) in names:
         return names.index(wanted or "")
     if wanted is not None:
-        raise refusal(f"No edge has a numeric {what} {shown(wanted)}. {hint(wanted, names)}")
+        raise refusal(f"No edge has a numeric {what} {quoted(wanted)}. {hint(wanted, names)}")
     named = columns_named(names, "weights?") or columns_named(names, _WEIGHT)
     candidates = named or [k for k, column in enumerate(columns) if _may_be_weights(*column)]
     if len(candidates) > 1:
@@ -76,7 +76,7 @@ def unweighted(found: CouplingFile, numeric: Sequence[str]) -> CouplingFile:
     if not (names := tuple(filter(None, numeric))[:5]):
         return found
     offer = f"If they are, set the option 'name' (--name {shlex.quote(names[0][:50])})."
-    note = f"The numbers in {' and '.join(map(shown, names))} do not look like weights. {offer}"
+    note = f"The numbers in {' and '.join(map(quoted, names))} do not look like weights. {offer}"
     return replace(found, unused=names).noting(note)
 
 

@@ -9,7 +9,7 @@ from netphase_core.arrays import Ints
 from netphase_core.formats.networks.cells import value_of
 from netphase_core.formats.networks.objects import check_square
 from netphase_core.formats.networks.result import CouplingFile, Options, counted, coupling_file, refusal
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.limits import MAX_LINKS, check_limit
 
 _ENTRY = re.compile(r"[(\[] *+(\d{1,18}) *+[,;\t] *+(\d{1,18}) *+[)\]][ \t]*+(?:->|=)?[ \t]*+(?=[-+−.\w])(.*+)")
@@ -63,14 +63,14 @@ def _entries(text: str) -> tuple[str, Ints, list[float]]:
     for number, line in enumerate(_lines(text), 1):
         if entry := pattern.match(line):
             if (value := value_of(entry[3].strip() or "1")) is None:
-                raise refusal(f"{shown(entry[3])} is not a finite real number.", number)
+                raise refusal(f"{quoted(entry[3])} is not a finite real number.", number)
             places.append((int(entry[1]), int(entry[2])))
             values.append(factor * value)
         elif not line or line.startswith(("#", "%", ">>", "```")):
             continue
         elif values or line.startswith("("):
             cause = "Part of the matrix was left out" if not line.strip(":⋮. \t") else "This is not an entry"
-            raise refusal(f"{cause}: {shown(line)}. Save the one matrix whole.", number)
+            raise refusal(f"{cause}: {quoted(line)}. Save the one matrix whole.", number)
         elif line.endswith("*") and (common := value_of(line.strip(" *"))) is not None:
             factor = common
         else:

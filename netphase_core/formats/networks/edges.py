@@ -33,7 +33,7 @@ from netphase_core.formats.networks.result import (
     refusal,
     with_returns,
 )
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 
 QUOTE_NAMES = " If names hold spaces, put them in quotes, or separate the cells with commas or tabs."
 _PAIRS = {("i", "j"), ("j", "i"), ("u", "v"), ("node", "node"), ("endnodes", "endnodes"), ("neuron", "neuron")}
@@ -48,7 +48,7 @@ def read_edges(table: Table, options: Options) -> CouplingFile:
     for row in rows:
         cells = row.cells
         if len(cells) < needed or not (cells[source] and cells[target]):
-            raise refusal(f"This edge lacks its source, target or weight: {shown(' '.join(cells))}.", row.line)
+            raise refusal(f"This edge lacks its source, target or weight: {quoted(' '.join(cells))}.", row.line)
         if len(cells) > max(needed, len(header)):
             advice = " Do commas both separate cells and mark decimals?" * (table.separator == ",")
             advice += QUOTE_NAMES * (table.separator == " ")
@@ -61,7 +61,7 @@ def read_edges(table: Table, options: Options) -> CouplingFile:
         k, end = divmod(ends.index(name), 2)
         place = f"The {('source', 'target')[end]} in {table.place(rows[k], (source, target)[end])}"
         advice = "Fill it in or delete the row. If an element has that name, rename it."
-        raise refusal(f"{place} is {shown(name)}, which marks a missing value or an error. {advice}", rows[k].line)
+        raise refusal(f"{place} is {quoted(name)}, which marks a missing value or an error. {advice}", rows[k].line)
     if header and words_of(header[target]) == ["row"] and "first_index" not in options:  # places in a matrix are no ids
         options = {**options, "first_index": int(0 not in map(value_of, set(ends)))}
     nodes, labels, size, notes = numbering(ends, rows, options)
@@ -74,9 +74,9 @@ def read_edges(table: Table, options: Options) -> CouplingFile:
     if repeats := len(rows) - len(np.unique(sources * size + targets)):
         notes.append(f"Added up the weights of {counted(repeats, 'repeated link')}.")
     if header and any(map(is_number, header[2:])) and is_text(header[0]):
-        notes.append(f"Skipped the first line, {shown(' '.join(header))}.")
+        notes.append(f"Skipped the first line, {quoted(' '.join(header))}.")
     elif header and not edge_columns(header):
-        notes.append(f"Took {shown(header[source])} as the source and {shown(header[target])} as the target.")
+        notes.append(f"Took {quoted(header[source])} as the source and {quoted(header[target])} as the target.")
     for k in columns_named(header, "type")[:1]:  # as Gephi writes it
         mutual = np.array(["".join(row.cells[k : k + 1]).lower() in ("undirected", "mutual") for row in rows])
         sources, targets, weights = with_returns(sources, targets, weights, mutual)
@@ -89,7 +89,7 @@ def _check_strays(ends: list[str], rows: list[Row], may_be_title: bool, separato
     """A title or a remark can pass for a named edge, but then no other edge shares its names."""
     if separator != " " and not unweighted:
         return []
-    first, last = (shown(" ".join(row.cells)) for row in (rows[0], rows[-1]))
+    first, last = (quoted(" ".join(row.cells)) for row in (rows[0], rows[-1]))
     if may_be_title and set(ends[:2]).isdisjoint(ends[2:]):
         message = f"The first line, {first}, may be a title or an edge: no other edge has its names."
         raise ambiguous(message, "header", [True, False])
@@ -155,5 +155,5 @@ def _weights(rows: list[Row], column: int, separator: str, options: Options) -> 
     values = values_of((row.cells[column] for row in rows), separator, options.get("decimal"))
     weights = np.array([values[row.cells[column]] for row in rows])
     for k in np.flatnonzero(np.isnan(weights))[:1]:
-        raise refusal(f"The weight {shown(rows[k].cells[column])} is not a finite number.", rows[k].line)
+        raise refusal(f"The weight {quoted(rows[k].cells[column])} is not a finite number.", rows[k].line)
     return weights

@@ -10,7 +10,7 @@ import numpy as np
 from netphase_core.arrays import Floats, Ints
 from netphase_core.formats.networks.cells import Row, folded, value_of
 from netphase_core.formats.networks.result import Options, ambiguous, counted, refusal
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.limits import MAX_ELEMENTS
 
 Numbering = tuple[Ints, list[str], int, list[str]]  # each end's element from 0, the names, their number, and notes
@@ -25,7 +25,7 @@ def numbering(ends: list[str], rows: list[Row], options: Options) -> Numbering:
     if words := [name for name in values if name not in numbers]:
         if len(words) <= 2 and len(values) > 2 * len(words) and sum(map(ends.count, words)) == len(words):
             line = rows[ends.index(words[0]) // 2].line
-            raise refusal(f"{shown(words[0])} is not a number, though the other elements are numbered.", line)
+            raise refusal(f"{quoted(words[0])} is not a number, though the other elements are numbered.", line)
         return _by_name(ends, rows, options)
     if "first_index" not in options and _are_ids(sorted(set(numbers.values())), options.get("size")):
         return _by_id(ends, rows, numbers)
@@ -48,7 +48,7 @@ def _by_name(ends: list[str], rows: list[Row], options: Options) -> Numbering:
         if re.fullmatch(r"[(\[]\d++", name):
             line = rows[ends.index(name) // 2].line
             raise refusal(
-                f"{shown(name)} is half of a pair in brackets. Put a name that holds a comma in quotes.", line
+                f"{quoted(name)} is half of a pair in brackets. Put a name that holds a comma in quotes.", line
             )
     spellings = defaultdict(list)
     for name, _ in uses.most_common():
@@ -59,10 +59,10 @@ def _by_name(ends: list[str], rows: list[Row], options: Options) -> Numbering:
     for usual, odd in alike if merge is None else []:
         if uses[odd] == 1 and not (len(odd) == 1 and odd == usual.swapcase()):
             place = f"line {rows[ends.index(odd) // 2].line}"
-            message = f"{place}: {shown(odd)} and {shown(usual)} are nearly the same name. Are they one element?"
+            message = f"{place}: {quoted(odd)} and {quoted(usual)} are nearly the same name. Are they one element?"
             raise ambiguous(message, "merge_names", [True, False])
     notes = ["The elements are numbered in the order in which their names first appear."]
-    pairs = "; ".join(f"{shown(usual)} and {shown(odd)}" for usual, odd in alike[:5]) + "; …" * (len(alike) > 5)
+    pairs = "; ".join(f"{quoted(usual)} and {quoted(odd)}" for usual, odd in alike[:5]) + "; …" * (len(alike) > 5)
     if alike and merge:
         ends = [spellings[folded(name)][0] for name in ends]
         notes.append(f"Took nearly the same names as one element: {pairs}.")
@@ -82,7 +82,7 @@ def _by_id(ends: list[str], rows: list[Row], numbers: dict[str, float]) -> Numbe
             value or 1
         )
         if not name.isdecimal() and (value >= 2**53 or (value >= 1e11 and shortened)):
-            message = f"The id {shown(name)} has lost its last digits. Save the ids as text or as whole numbers."
+            message = f"The id {quoted(name)} has lost its last digits. Save the ids as text or as whole numbers."
             raise refusal(message, rows[ends.index(name) // 2].line)
     labels = {number: name if name.isascii() and name.isdecimal() else str(number) for name, number in ids.items()}
     position = {number: k for k, number in enumerate(sorted(labels))}
@@ -97,7 +97,7 @@ def _by_position(numbers: Floats, ends: list[str], rows: list[Row], options: Opt
     limit = min(options.get("size", math.inf), MAX_ELEMENTS)
     for k in np.flatnonzero((numbers < first) | (numbers - first >= limit) | (np.floor(numbers) != numbers))[:1]:
         rule = f"a whole number from {first} to {'the limit of ' * (limit == MAX_ELEMENTS)}{limit + first - 1:,}"
-        raise refusal(f"{shown(ends[k])} cannot be an element: expected {rule}, or a name.", rows[k // 2].line)
+        raise refusal(f"{quoted(ends[k])} cannot be an element: expected {rule}, or a name.", rows[k // 2].line)
     nodes = numbers.astype(np.int64) - first
     size = options.get("size", int(nodes.max()) + 1)
     notes = [f"The file counts elements from {first}" + ("." if first else "; here they count from 1.")]

@@ -75,7 +75,7 @@ def read_graph(graph: Graph, options: Options) -> CouplingFile:
     linked = dict.fromkeys(end for edge in edges for end in edge[:2])
     declared = graph.nodes or {node: {} for node in linked}
     if unknown := [node for node in linked if node not in declared]:
-        raise refusal(f"An edge ends at {fields.shown(unknown[0])}, which is not one of the graph's nodes.")
+        raise refusal(f"An edge ends at {fields.quoted(unknown[0])}, which is not one of the graph's nodes.")
     names = {node: _name(node, data) for node, data in declared.items() if node in linked or node not in graph.groups}
     nodes = list(names)
     in_order = sorted(nodes, key=lambda node: value_of(names[node]) or 0)
@@ -88,7 +88,7 @@ def read_graph(graph: Graph, options: Options) -> CouplingFile:
     if boxes := len(declared) - len(names):
         notes.append(f"Left out {counted(boxes, 'node')} whose only part is to group other nodes.")
     for node in [node for node in nodes if node in graph.groups][:5]:
-        notes.append(f"The group {fields.shown(names[node])} has links, so it is one element beside its members.")
+        notes.append(f"The group {fields.quoted(names[node])} has links, so it is one element beside its members.")
     sources, targets = (np.array([position[edge[end]] for edge in edges], dtype=np.int64) for end in (0, 1))
     if repeats := len(edges) - len({edge[:2] if edge.directed else frozenset(edge[:2]) for edge in edges}):
         notes.append(f"Added up the weights of {counted(repeats, 'repeated link')}.")
@@ -116,7 +116,7 @@ def _numeric_attributes(edges: list[Edge]) -> list[tuple[str, list[float | None]
 
 
 def _weights(edges: list[Edge], key: str, names: dict[Any, str]) -> tuple[Any, list[str]]:
-    notes = [f"The weights are the attribute {fields.shown(key)}."]
+    notes = [f"The weights are the attribute {fields.quoted(key)}."]
     if any(key not in edge.data for edge in edges):
         notes.append("Links without it have the weight 1.")
     weights = [

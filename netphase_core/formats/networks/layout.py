@@ -10,7 +10,7 @@ from netphase_core.formats.networks.edges import read_edges
 from netphase_core.formats.networks.margins import without_margins
 from netphase_core.formats.networks.matrix import frame_of, read_matrix
 from netphase_core.formats.networks.result import CouplingFile, Options, ambiguous, counted, refusal
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 
 
 def read_table(table: Table, options: Options) -> CouplingFile:
@@ -23,7 +23,7 @@ def read_table(table: Table, options: Options) -> CouplingFile:
     found = _read_body(body, options).noting(*notes)
     if not skipped:
         return found
-    example = f"line {skipped[0].line}, {shown(' '.join(skipped[0].cells[:20]).strip())}"
+    example = f"line {skipped[0].line}, {quoted(' '.join(skipped[0].cells[:20]).strip())}"
     return found.noting(f"Skipped {counted(len(skipped), 'line')} of text outside the table ({example}).")
 
 

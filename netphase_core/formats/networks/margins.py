@@ -17,7 +17,7 @@ from netphase_core.formats.networks.cells import (
     value_of,
 )
 from netphase_core.formats.networks.columns import edge_columns
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.limits import MAX_CELLS
 
 Trimmed = tuple[list[Row], str]  # and a note, if there is anything to say
@@ -35,7 +35,7 @@ def is_total(cell: str) -> bool:
 
 
 def left_out(row: Row, what: str) -> str:
-    return f"Left out line {row.line}, {shown(' '.join(row.cells[:20]).strip())}, as {what}."
+    return f"Left out line {row.line}, {quoted(' '.join(row.cells[:20]).strip())}, as {what}."
 
 
 def without_margins(table: Table) -> tuple[Table, list[str]]:
@@ -98,7 +98,7 @@ def _total_column(rows: list[Row]) -> Trimmed:
             body = [Row(line, cells[: width - 1]) for line, cells in rows[k + 1 :]]
             count = sum(any(map(is_number, row.cells)) for row in body)
             if 1 < width - 2 <= count < len(_filled(rows[k])) and all(map(_filled, body)):
-                return [*rows[:k], Row(rows[k].line, header[:-1]), *body], f"Left out the column {shown(header[-1])}."
+                return [*rows[:k], Row(rows[k].line, header[:-1]), *body], f"Left out the column {quoted(header[-1])}."
     return rows, ""
 
 
@@ -116,7 +116,7 @@ def _comments(rows: list[Row]) -> Trimmed:
         return rows, ""
     cut = {*spans, first - 1} if len(header) == stop + 1 else spans.keys()
     rows = [Row(row.line, row.cells[:stop]) if k in cut else row for k, row in enumerate(rows)]
-    return rows, f"Left out the comments to the right of the matrix, such as {shown(words[0])}."
+    return rows, f"Left out the comments to the right of the matrix, such as {quoted(words[0])}."
 
 
 def _numbers_in(cells: list[str]) -> range:

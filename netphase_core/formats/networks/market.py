@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from netphase_core.formats.networks.objects import check_square, from_array
 from netphase_core.formats.networks.result import CouplingFile, Options, both_ways, counted, damaged, refusal
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.limits import MAX_CELLS, MAX_LINKS, check_limit
 
 _BANNER = re.compile(r"(?:%MatrixMarket\b|MatrixMarket\s++matrix\s++(?:coordinate|array)).*+", re.IGNORECASE)
@@ -36,7 +36,7 @@ def check_headless(text: str, suffix: str) -> None:
     count = sum(1 for _ in lines)
     if count != 2 and (suffix == ".mtx" or count == int(sizes[2]) > 2):  # three rows may be a matrix
         banner = "%%MatrixMarket matrix coordinate real general"
-        message = f"{shown(first)} looks like the size of a Matrix Market file that has lost its first line."
+        message = f"{quoted(first)} looks like the size of a Matrix Market file that has lost its first line."
         raise refusal(f"{message} Add it, such as '{banner}', or for an edge list add source target weight.", number)
 
 
@@ -85,7 +85,7 @@ def _sizes(first: tuple[int, str] | None, layout: str, symmetry: str) -> tuple[i
         raise refusal("This Matrix Market file ends before its size line. It is cut short.")
     wanted = "rows and columns" if layout == "array" else "rows, columns and entries"
     if not (match := re.fullmatch(r"\s++".join([_INDEX] * (2 if layout == "array" else 3)), first[1])):
-        raise refusal(f"Expected the numbers of {wanted}, not {shown(first[1])}.", first[0])
+        raise refusal(f"Expected the numbers of {wanted}, not {quoted(first[1])}.", first[0])
     size, columns, *listed = map(int, match.groups())
     check_square((size, columns))
     if not size:
@@ -101,9 +101,11 @@ def _entries(lines: Iterator[tuple[int, str]], size: int, layout: str, field: st
     pattern = re.compile(r"\s++".join([_INDEX] * len(indices) + [_NUMBER] * len(values)))
     for number, line in lines:
         if not (match := pattern.fullmatch(line.replace("−", "-"))):
-            raise refusal(f"Expected {' and '.join(indices + values)}, not {shown(line)}.", number)
+            raise refusal(f"Expected {' and '.join(indices + values)}, not {quoted(line)}.", number)
         place = [int(index) for index in match.groups()[: len(indices)]]
         if not all(1 <= index <= size for index in place):
-            raise refusal(f"Rows and columns count from 1 to {size:,}, so {shown(line)} is outside the matrix.", number)
+            raise refusal(
+                f"Rows and columns count from 1 to {size:,}, so {quoted(line)} is outside the matrix.", number
+            )
         numbers = (float(value.lower().replace("d", "e")) for value in match.groups()[len(indices) :])
         yield " ".join(map(repr, (*place, *numbers)))

@@ -13,7 +13,7 @@ from defusedxml.ElementTree import fromstring
 
 from netphase_core.formats.networks.graphs import Edge, Graph, read_graph
 from netphase_core.formats.networks.result import CouplingFile, Options, damaged, refusal
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_LINKS, check_limit
 
 
@@ -49,7 +49,7 @@ def _graphml(root: Element, top: Element) -> Graph:
         given: dict[str, Any] = {}
         for entry in element.iterfind("{*}data"):
             if entry.get("key") not in keys:
-                raise refusal(f"The data's key {shown(entry.get('key'))} is not declared.")
+                raise refusal(f"The data's key {quoted(entry.get('key'))} is not declared.")
             if not len(entry):
                 given[names[entry.get("key")]] = (entry.text or "").strip()
             elif label := entry.findtext(".//{*}NodeLabel") or entry.findtext(".//{*}EdgeLabel"):  # as yEd draws it
@@ -93,7 +93,7 @@ def _gexf(top: Element) -> Graph:
 def _edge(edge: Element, direction: str, data: dict[str, Any]) -> Edge:
     directed = direction.strip().lower() in ("directed", "true", "1")
     if not directed and direction.strip().lower() not in ("undirected", "mutual", "false", "0"):
-        raise refusal(f"{shown(direction)} says neither that an edge is directed nor that it is undirected.")
+        raise refusal(f"{quoted(direction)} says neither that an edge is directed nor that it is undirected.")
     if not {"source", "target"} <= edge.attrib.keys():
         raise refusal("An edge lacks its source or its target.")
     return Edge(edge.get("source"), edge.get("target"), data, directed)
@@ -103,6 +103,6 @@ def _declared(nodes: list[tuple[Element, dict[str, Any]]]) -> dict[Any, dict[str
     found = {}
     for node, data in nodes:
         if (name := node.get("id")) is None or name in found:
-            raise refusal("A node has no id." if name is None else f"Two nodes have the id {shown(name)}.")
+            raise refusal("A node has no id." if name is None else f"Two nodes have the id {quoted(name)}.")
         found[name] = data
     return found

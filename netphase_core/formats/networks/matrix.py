@@ -22,7 +22,7 @@ from netphase_core.formats.networks.cells import (
 from netphase_core.formats.networks.columns import role_of
 from netphase_core.formats.networks.edges import QUOTE_NAMES
 from netphase_core.formats.networks.result import CouplingFile, Options, ambiguous, counted, coupling_file, refusal
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.limits import MAX_CELLS, check_limit
 from netphase_core.study.links import from_dense
 
@@ -117,7 +117,7 @@ def _named_columns(table: Table) -> tuple[Table, list[str]]:
 def read_matrix(table: Table, options: Options) -> CouplingFile:
     table, others = _named_columns(table)
     found = read_frame(frame_of(table, options), table, options)
-    return found.noting(*(f"Left out the column {shown(name)}." for name in others[:5]))
+    return found.noting(*(f"Left out the column {quoted(name)}." for name in others[:5]))
 
 
 def read_frame(frame: Frame, table: Table, options: Options) -> CouplingFile:
@@ -137,7 +137,7 @@ def read_frame(frame: Frame, table: Table, options: Options) -> CouplingFile:
         parts = [part for part, names in (("top row", frame.header), ("first column", frame.index)) if names]
         notes.append(f"Took the {' and the '.join(parts)} as names, not weights.")
     if frame.row_role == "source" and not options.get("transpose"):
-        note = f"Transposed first, since the corner, {shown(frame.corner)}, says that the file's rows are sources."
+        note = f"Transposed first, since the corner, {quoted(frame.corner)}, says that the file's rows are sources."
         return found.transposed().noting(*notes, note)
     return found.noting(*notes)
 
@@ -149,7 +149,7 @@ def _check_cells(frame: Frame, values: dict[str, float], table: Table) -> None:
         for k, cell in enumerate(row.cells):
             if cell in wrong:
                 advice = QUOTE_NAMES * (table.separator == " " and k == 0 and bool(frame.index))
-                raise refusal(f"{shown(cell)} in column {k + offset} is not a finite number.{advice}", row.line)
+                raise refusal(f"{quoted(cell)} in column {k + offset} is not a finite number.{advice}", row.line)
     lengths = [len(row.cells) for row in frame.rows]
     # Rows may stop short where a sheet's last cells are empty, or where only a triangle is written.
     if not (table.width or table.separator == "" or lengths in (list(range(size)), list(range(1, size + 1)))):
@@ -195,7 +195,7 @@ def _fill_blanks(matrix: Floats, frame: Frame, table: Table, options: Options) -
             row = frame.rows[k]
             cell = row.cells[column] if column < len(row.cells) else ""
             if unsure or cell[-1:].isalpha():
-                cause = f"holds {shown(cell)}, not a number" if cell else "is empty"
+                cause = f"holds {quoted(cell)}, not a number" if cell else "is empty"
                 raise refusal(f"Column {column + 1 + bool(frame.index)} {cause}. Write 0 for no link.", row.line)
     matrix[blank] = 0
     return [f"Took {counted(int(blank.sum()), 'empty cell')} as 0."]
@@ -215,7 +215,7 @@ def _names(frame: Frame) -> tuple[list[str], list[int] | None]:
         identified = frame.row_role is not None or not counts_up(index)
         if identified and any(column.get(name, k) != k for k, name in enumerate(index)):
             odd = next((name for name in index if name not in column), index[0])
-            raise refusal(f"The rows and the columns do not name the same elements once each: see {shown(odd)}.")
+            raise refusal(f"The rows and the columns do not name the same elements once each: see {quoted(odd)}.")
     for names in (index, header):
         # R and MATLAB invent names such as V1 and Var1.
         if names and not counts_up([re.sub(r"^(?:V|Var|Column)(?=\d)", "", name) for name in names]):

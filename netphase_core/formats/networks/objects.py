@@ -13,7 +13,7 @@ from netphase_core.formats.networks.graphs import from_graph
 from netphase_core.formats.networks.layout import read_table
 from netphase_core.formats.networks.matrix import Frame, read_frame
 from netphase_core.formats.networks.result import CouplingFile, Options, ambiguous, coupling_file, finished, refusal
-from netphase_core.study.fields import hint, shown
+from netphase_core.study.fields import hint, quoted
 from netphase_core.study.limits import MAX_CELLS, MAX_ELEMENTS, MAX_LABEL, MAX_LINKS, check_limit
 from netphase_core.study.links import from_dense
 
@@ -76,7 +76,7 @@ def from_variables(variables: Mapping[str, Any], options: Options) -> CouplingFi
     name = options.get("name")
     vectors = {key: v.ravel() for key, v in variables.items() if isinstance(v, np.ndarray) and v.size in v.shape}
     if name is not None and name not in variables:
-        raise refusal(f"The file has no array {shown(name)}. {hint(name, variables)}")
+        raise refusal(f"The file has no array {quoted(name)}. {hint(name, variables)}")
     if name is None:
         numeric = {key: v.squeeze() if v.ndim > 2 else v for key, v in variables.items() if v.dtype.kind in "biufc"}
         shapes = {key: v.shape for key, v in numeric.items() if v.ndim == 2}
@@ -90,17 +90,17 @@ def from_variables(variables: Mapping[str, Any], options: Options) -> CouplingFi
         if len(candidates) > 1:
             raise ambiguous("The file holds more than one matrix.", "name", candidates)
         if not candidates:
-            held = ", ".join(map(shown, list(variables)[:10])) or "nothing"
+            held = ", ".join(map(quoted, list(variables)[:10])) or "nothing"
             raise refusal(f"The file holds no matrix of numbers. It has {held}.")
         name = candidates[0]
     if (array := variables[name]) is NO_MATRIX:
-        raise refusal(f"The variable {shown(name)} is not a matrix of numbers.")
+        raise refusal(f"The variable {quoted(name)} is not a matrix of numbers.")
     weights = [
         v for key, v in vectors.items() if is_weight(key) and key != name and array.shape == (len(v), 2) != (2, 2)
     ]
     if weights and isinstance(array, np.ndarray):
         array, options = np.column_stack([array, weights[0]]), {"layout": "edges", **options}
-    found = from_array(array, options).noting(f"Read the array {shown(name)}.")
+    found = from_array(array, options).noting(f"Read the array {quoted(name)}.")
     texts = [v for v in vectors.values() if v.dtype.kind in "US" and len(v) == found.size]
     if len(texts) != 1:
         return found

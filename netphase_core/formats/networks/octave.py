@@ -9,7 +9,7 @@ import numpy as np
 
 from netphase_core.formats.networks.objects import NO_MATRIX, from_cells, from_variables
 from netphase_core.formats.networks.result import CouplingFile, Options, counted, damaged, refusal
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.limits import MAX_CELLS, MAX_ELEMENTS, MAX_LABEL, MAX_LINKS, check_limit
 
 Variables = Iterator[tuple[str, Any]]
@@ -69,12 +69,12 @@ class _Source:
 
     def value(self, keyword: str) -> str:
         if not (match := _KEYWORD.match(line := self.take())) or match[1] != keyword:
-            raise refusal(f"Expected '# {keyword}:', not {shown(line)}.", self.line)
+            raise refusal(f"Expected '# {keyword}:', not {quoted(line)}.", self.line)
         return match[2]
 
     def count(self, keyword: str) -> int:
         if not re.fullmatch(r"\d{1,18}", value := self.value(keyword)):
-            raise refusal(f"{shown(value)} is not a count.", self.line)
+            raise refusal(f"{quoted(value)} is not a count.", self.line)
         return int(value)
 
     def shape(self) -> tuple[int, ...]:
@@ -102,7 +102,7 @@ class _Source:
                 return complex(float(real), float(imaginary))
             return math.nan if word == "NA" else float(word)
         except ValueError:
-            raise refusal(f"{shown(word)} is not a number.", self.line) from None
+            raise refusal(f"{quoted(word)} is not a number.", self.line) from None
 
     def string(self, length: int) -> str:
         """Its length is in bytes, and it may hold line breaks."""
@@ -139,7 +139,7 @@ def _variable(source: _Source, path: str = "") -> Variables:
             list(_variable(source))  # what a function has captured, or an object's fields
         yield name, NO_MATRIX
     else:
-        message = f"The variable {shown(name)} has the type {shown(kind)}, which cannot be read."
+        message = f"The variable {quoted(name)} has the type {quoted(kind)}, which cannot be read."
         raise refusal(f"{message} Save the matrix alone.", source.line)
 
 

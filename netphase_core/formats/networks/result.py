@@ -133,7 +133,7 @@ def checked_options(options: Mapping[str, Any]) -> Options:
         elif key in ("name", "encoding"):
             fields.text(value, key, MAX_LABEL)
         elif value not in (choices := allowed.get(key, (True, False))):
-            raise fields.fault(key, f"Expected {' or '.join(map(repr, choices))}, not {fields.shown(value)}.")
+            raise fields.fault(key, f"Expected {' or '.join(map(repr, choices))}, not {fields.quoted(value)}.")
     return cast(Options, given)
 
 
@@ -150,7 +150,7 @@ def refusal(message: str, line: int | None = None) -> NetphaseError:
 def ambiguous(message: str, option: str, choices: Sequence[object]) -> NetphaseError:
     """A refusal that an option settles; the page offers the choices."""
     choices = list(choices[:20])
-    advice = f"Set the option '{option}' to {' or '.join(map(fields.shown, choices))}."
+    advice = f"Set the option '{option}' to {' or '.join(map(fields.quoted, choices))}."
     return NetphaseError("input", f"{message} {advice}", details={"option": option, "choices": choices})
 
 

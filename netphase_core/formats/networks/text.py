@@ -10,7 +10,7 @@ from netphase_core.formats.networks import pasted
 from netphase_core.formats.networks.cells import ERROR, Table, is_number, table_of
 from netphase_core.formats.networks.layout import read_table
 from netphase_core.formats.networks.result import CouplingFile, Options, counted, refusal
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.limits import MAX_CELLS, MAX_LINKS, check_limit
 
 Lines = list[tuple[int, str]]
@@ -84,7 +84,7 @@ def with_comments(table: Table, comments: Lines) -> tuple[Table, list[str]]:
     table = replace(table, rows=sorted(table.rows + kept), comment=header)
     if not skipped:
         return table, []
-    example = f"line {skipped[0].line}, {shown(dict(comments)[skipped[0].line].strip())}"
+    example = f"line {skipped[0].line}, {quoted(dict(comments)[skipped[0].line].strip())}"
     advice = "If the mark is part of a name, put the name in quotes."
     return table, [f"Skipped {counted(len(skipped), 'comment')} with the form of a row ({example}). {advice}"]
 
@@ -155,7 +155,7 @@ def _rows(lines: Lines, separator: str) -> Iterator[tuple[int, list[str]]]:
         if '"' not in line:
             yield number, line.split(None if separator == " " else separator)
         elif separator == " ":
-            yield number, [quoted or bare for quoted, bare in _WORD.findall(line)]
+            yield number, [inside or bare for inside, bare in _WORD.findall(line)]
         else:
             yield number, _quoted_cells(number, line, remaining, separator)
 

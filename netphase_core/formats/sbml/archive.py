@@ -10,7 +10,7 @@ from defusedxml.ElementTree import fromstring
 from netphase_core.formats.networks.result import damaged
 from netphase_core.formats.sbml.refusals import fault, listed
 from netphase_core.formats.zips import checked_zip
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.limits import check_bytes
 
 _MANIFEST = "manifest.xml"
@@ -42,7 +42,7 @@ def model_in(data: bytes) -> tuple[bytes, list[str]]:
             sources = {_beside(experiments[0], use.get("source", "")) for use in uses}
             chosen = [name for name in models if name in sources]
             if any(len(changes) for use in uses for changes in use.iterfind("{*}listOfChanges")):
-                notes.append(f"The changes that {shown(experiments[0])} makes to the model are not applied.")
+                notes.append(f"The changes that {quoted(experiments[0])} makes to the model are not applied.")
         return _read(archive, _only(chosen or models)), notes
 
 
@@ -59,7 +59,7 @@ def _beside(member: str, location: str) -> str:
 
 
 def _tags(archive: zipfile.ZipFile, member: str, tag: str) -> list[Element]:
-    check_bytes(archive.getinfo(member).file_size, _MOST_INDEX_BYTES, f" in its {shown(member)}")
+    check_bytes(archive.getinfo(member).file_size, _MOST_INDEX_BYTES, f" in its {quoted(member)}")
     root: Element = fromstring(_read(archive, member), forbid_dtd=True)
     return root.findall(f".//{{*}}{tag}")
 
@@ -71,4 +71,4 @@ def _read(archive: zipfile.ZipFile, name: str) -> bytes:
             check_bytes(size, state=", once unpacked,")
             with archive.open(spelling) as file:
                 return file.read(size)
-    raise fault(0, f"The manifest lists {shown(name)}, which is not in the archive. Nothing outside it is read.")
+    raise fault(0, f"The manifest lists {quoted(name)}, which is not in the archive. Nothing outside it is read.")

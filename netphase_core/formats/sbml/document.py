@@ -4,7 +4,7 @@ import libsbml
 
 from netphase_core.formats.sbml.markup import checked_markup
 from netphase_core.formats.sbml.refusals import fault, unsupported
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 
 # After these, libsbml has dropped a part of the model or cut a formula short.
 _LOSSES = {
@@ -54,5 +54,5 @@ def _check_features(model: libsbml.Model) -> None:
             raise unsupported("algebraic rules", rule.getLine(), "The model has an algebraic rule")
     for reaction in model.getListOfReactions():
         if reaction.isSetFast() and reaction.getFast():
-            finding = f"The reaction {shown(reaction.getId())} is marked as fast"
+            finding = f"The reaction {quoted(reaction.getId())} is marked as fast"
             raise unsupported("fast reactions", reaction.getLine(), finding)

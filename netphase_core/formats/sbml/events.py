@@ -16,7 +16,7 @@ from netphase_core.formats.sbml.quantities import target
 from netphase_core.formats.sbml.refusals import fault, unsupported
 from netphase_core.formats.sbml.species import Dissolved
 from netphase_core.formats.sbml.values import values_at_start
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.limits import check_limit
 from netphase_core.study.system import Reset
 
@@ -41,14 +41,14 @@ def read_events(model: libsbml.Model, draft: Draft, formulas: Formulas) -> list[
     check_limit(model.getNumEvents(), MAX_EVENTS, "events")
     events = []
     for k, event in enumerate(model.getListOfEvents(), 1):
-        owner = f"The event {shown(event.getId())}" if event.isSetId() else f"Event {k}"
+        owner = f"The event {quoted(event.getId())}" if event.isSetId() else f"Event {k}"
         trigger = event.getTrigger()
         values = {}
         for assignment in event.getListOfEventAssignments():
             if (tree := formulas.of(assignment, owner)) is not None:
                 name = target(assignment.getVariable(), assignment, model, draft)
                 if name in values or name in draft.helpers:
-                    raise fault(assignment.getLine(), f"{owner} sets {shown(name)}, which it or a rule already sets.")
+                    raise fault(assignment.getLine(), f"{owner} sets {quoted(name)}, which it or a rule already sets.")
                 values[name] = tree
         if values and (condition := formulas.of(trigger, owner)) is not None:
             reset = Reset(

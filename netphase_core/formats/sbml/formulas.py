@@ -12,7 +12,7 @@ from netphase_core.expression.tree import Apply, Expression, Number, Symbol, wal
 from netphase_core.formats.sbml.draft import Draft
 from netphase_core.formats.sbml.operators import applied, number
 from netphase_core.formats.sbml.refusals import fault, unsupported
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.limits import check_limit
 from netphase_core.study.system import TIME
 
@@ -99,7 +99,7 @@ class Formulas:
         if kind == libsbml.AST_FUNCTION_RATE_OF:
             return self._rate_of(tuple(operands), place)
         if (tree := applied(kind, operands, self._draft)) is None:
-            operator = shown(node.getName() or node.getOperatorName() or "an unknown operator")
+            operator = quoted(node.getName() or node.getOperatorName() or "an unknown operator")
             raise fault(
                 place.line, f"{place.owner} applies {operator} to {len(operands)} values, which has no meaning."
             )
@@ -109,7 +109,7 @@ class Formulas:
         if key in place.local:
             return place.local[key]
         if key not in self._draft.names:
-            raise fault(place.line, f"{place.owner} uses {shown(key)}, which the model does not define.")
+            raise fault(place.line, f"{place.owner} uses {quoted(key)}, which the model does not define.")
         return Symbol(self._draft.names[key])
 
     def _rate_of(self, operands: tuple[Expression, ...], place: _Place) -> Expression:
@@ -118,7 +118,7 @@ class Formulas:
         return self._draft.slope(operands[0].name)
 
     def _call(self, key: str, arguments: tuple[Expression, ...], place: _Place) -> Expression:
-        function, start = self._functions.get(key), f"{place.owner} calls {shown(key)}"
+        function, start = self._functions.get(key), f"{place.owner} calls {quoted(key)}"
         if function is None:
             raise fault(place.line, f"{start}, which the model does not define.")
         body = function.getBody()

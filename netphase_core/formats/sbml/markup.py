@@ -10,7 +10,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.expatreader import create_parser
 
 from netphase_core.formats.sbml.refusals import fault, unsupported
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.limits import check_limit
 
 MAX_TAGS = 500_000
@@ -104,7 +104,7 @@ class _Checker(ContentHandler):
         ended, parent = self.path.pop(), self.path[-1]
         line = self.parser.getLineNumber() or 0
         if ended.tag == "cn" and not ended.is_remark and not self.form.fullmatch(text := "".join(self.digits)):
-            raise fault(line, f"{shown(text.strip())} is not a number of the type that its <cn> declares.")
+            raise fault(line, f"{quoted(text.strip())} is not a number of the type that its <cn> declares.")
         height = ended.tallest + (ended.children if ended.tag in ("apply", "piecewise") else 0)
         if height > MAX_OPERANDS:
             raise fault(line, f"This formula is longer than the limit of {MAX_OPERANDS:,} parts. Split it into rules.")
@@ -114,23 +114,23 @@ class _Checker(ContentHandler):
 
 def _check_root(core: str | None, tag: str, attributes: AttributesNSImpl, line: int) -> None:
     if tag != "sbml":
-        raise fault(line, f"This is not SBML: its first element is {shown(tag)}, not 'sbml'.")
+        raise fault(line, f"This is not SBML: its first element is {quoted(tag)}, not 'sbml'.")
     level, version = (attributes.get((None, key), "").strip() for key in ("level", "version"))
     if core is None or _CORES.get((level, version)) != core.removeprefix("http://www.sbml.org/sbml/"):
-        found = f"level {shown(level)}, version {shown(version)} and namespace {shown(core or '')}"
+        found = f"level {quoted(level)}, version {quoted(version)} and namespace {quoted(core or '')}"
         raise fault(line, f"The {found} do not make a known edition of SBML.")  # libsbml would abort
     for (space, key), value in attributes.items():
         if space and key == "required" and value.strip() in ("true", "1"):
             package = _PACKAGE.match(space)
-            finding = f"The model requires the SBML package {shown(package[1] if package else space)}"
+            finding = f"The model requires the SBML package {quoted(package[1] if package else space)}"
             raise unsupported("required packages", line, finding)
 
 
 def _check_element(space: str, tag: str, attributes: AttributesNSImpl, line: int) -> None:
     if package := _PACKAGE.match(space):
         if tag in ("submodel", "listOfObjectives", "listOfTransitions"):  # whatever the file says is required
-            raise unsupported("required packages", line, f"The model is built on the SBML package {shown(package[1])}")
+            raise unsupported("required packages", line, f"The model is built on the SBML package {quoted(package[1])}")
         return
     for (own_space, key), value in attributes.items():
         if own_space is None and key in _FORMS and value.strip() and not _FORMS[key][0].fullmatch(value):
-            raise fault(line, f"The {key} of this {tag[:50]} must be {_FORMS[key][1]}, not {shown(value)}.")
+            raise fault(line, f"The {key} of this {tag[:50]} must be {_FORMS[key][1]}, not {quoted(value)}.")

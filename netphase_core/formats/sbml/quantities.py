@@ -9,7 +9,7 @@ from netphase_core.formats.sbml.draft import Draft
 from netphase_core.formats.sbml.formulas import Formulas
 from netphase_core.formats.sbml.operators import number
 from netphase_core.formats.sbml.refusals import fault, listed
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 
 
 def declared(model: libsbml.Model) -> dict[str, libsbml.SBase]:
@@ -29,14 +29,14 @@ def declared(model: libsbml.Model) -> dict[str, libsbml.SBase]:
         if not element.getId():
             raise fault(element.getLine(), f"This {element.getElementName()} has no id.")
         if counts[element.getId()] > 1:
-            raise fault(element.getLine(), f"The id {shown(element.getId())} is given to more than one thing.")
+            raise fault(element.getLine(), f"The id {quoted(element.getId())} is given to more than one thing.")
     return {element.getId(): element for element in elements}
 
 
 def target(key: str, element: libsbml.SBase, model: libsbml.Model, draft: Draft) -> str:
     """The name of what a rule or an assignment sets."""
     if key not in draft.names or model.getReaction(key) is not None:
-        message = f"This {element.getElementName()} sets {shown(key)}, which is no species, compartment or parameter."
+        message = f"This {element.getElementName()} sets {quoted(key)}, which is no species, compartment or parameter."
         raise fault(element.getLine(), message)
     return draft.names[key]
 
@@ -44,7 +44,7 @@ def target(key: str, element: libsbml.SBase, model: libsbml.Model, draft: Draft)
 def reference(key: str, element: libsbml.SBase, draft: Draft) -> Symbol:
     """What an attribute names, such as a species' compartment."""
     if key not in draft.names:
-        message = f"This {element.getElementName()} names {shown(key)}, which the model does not define."
+        message = f"This {element.getElementName()} names {quoted(key)}, which the model does not define."
         raise fault(element.getLine(), message)
     return Symbol(draft.names[key])
 
@@ -60,10 +60,10 @@ def size_of(species: libsbml.Species, model: libsbml.Model, draft: Draft) -> Sym
 def add_rules(model: libsbml.Model, draft: Draft, formulas: Formulas) -> None:
     for rule in model.getListOfRules():
         key = rule.getVariable()
-        if (tree := formulas.of(rule, f"The rule for {shown(key)}")) is not None:
+        if (tree := formulas.of(rule, f"The rule for {quoted(key)}")) is not None:
             name = target(key, rule, model, draft)
             if name in draft.rates or name in draft.helpers:
-                raise fault(rule.getLine(), f"{shown(key)} has more than one rule.")
+                raise fault(rule.getLine(), f"{quoted(key)} has more than one rule.")
             (draft.rates if rule.isRate() else draft.helpers)[name] = tree
 
 
@@ -72,7 +72,7 @@ def add_starts(model: libsbml.Model, elements: dict[str, libsbml.SBase], draft: 
     given = {}
     for assignment in model.getListOfInitialAssignments():
         key = assignment.getSymbol()
-        if (tree := formulas.of(assignment, f"The initial assignment to {shown(key)}")) is not None:
+        if (tree := formulas.of(assignment, f"The initial assignment to {quoted(key)}")) is not None:
             given[target(key, assignment, model, draft)] = tree
     missing: dict[float, list[str]] = {0.0: [], 1.0: []}
     for key, element in elements.items():

@@ -11,7 +11,7 @@ from netphase_core.formats.sbml.formulas import Formulas
 from netphase_core.formats.sbml.operators import number
 from netphase_core.formats.sbml.quantities import stoichiometry
 from netphase_core.formats.sbml.refusals import fault, listed
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 
 _Counts = list[tuple[int, Expression]]  # -1 for a reactant or 1 for a product, and its stoichiometry
 
@@ -23,7 +23,7 @@ def add_reactions(model: libsbml.Model, draft: Draft, formulas: Formulas) -> dic
     for reaction in model.getListOfReactions():
         name, law = draft.names[reaction.getId()], reaction.getKineticLaw()
         local = {} if law is None else _local_parameters(reaction, draft)
-        if (rate := formulas.of(law, f"The rate of the reaction {shown(reaction.getId())}", local)) is None:
+        if (rate := formulas.of(law, f"The rate of the reaction {quoted(reaction.getId())}", local)) is None:
             lawless.append(name)
         draft.helpers[name] = rate or Number(0.0)
         for key, counts in _participants(reaction, model, draft, formulas).items():
@@ -44,7 +44,7 @@ def _local_parameters(reaction: libsbml.Reaction, draft: Draft) -> dict[str, Exp
         local[key] = Symbol(name)
         draft.starts[name] = number(parameter.getValue() if parameter.isSetValue() else 0.0)
         if not parameter.isSetValue():
-            draft.notes.append(f"The file gives no value for {shown(name)}, so 0 is used. --set changes it.")
+            draft.notes.append(f"The file gives no value for {quoted(name)}, so 0 is used. --set changes it.")
         own, owner = parameter.getName() or key, reaction.getName() or reaction.getId()
         if (own, owner) != (key, reaction.getId()):
             draft.labels[name] = f"{own} in {owner}"
@@ -58,7 +58,7 @@ def _participants(
     for sign, references in ((-1, reaction.getListOfReactants()), (1, reaction.getListOfProducts())):
         for reference in references:
             key = reference.getSpecies()
-            place = f"{shown(key)} in the reaction {shown(reaction.getId())}"
+            place = f"{quoted(key)} in the reaction {quoted(reaction.getId())}"
             if not isinstance(model.getSpecies(key), libsbml.Species):
                 raise fault(reference.getLine(), f"{place} is not one of the model's species.")
             count = formulas.of(reference.getStoichiometryMath(), f"The stoichiometry of {place}")

@@ -18,7 +18,7 @@ from netphase_core.formats.sbml.reactions import add_reactions
 from netphase_core.formats.sbml.species import add_slopes, add_species
 from netphase_core.formats.sbml.units import time_unit
 from netphase_core.formats.sbml.values import split_starts, values_at_start
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.limits import MAX_LABEL, MAX_TITLE, check_limit
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Group, Study
@@ -49,7 +49,7 @@ def _draft(elements: dict[str, libsbml.SBase]) -> Draft:
     for key, name in draft.names.items():
         draft.labels[name] = elements[key].getName() or key
         if name != key:
-            draft.notes.append(f"{shown(key)} is called {shown(name)} here, as equations cannot use that name.")
+            draft.notes.append(f"{quoted(key)} is called {quoted(name)} here, as equations cannot use that name.")
     return draft
 
 

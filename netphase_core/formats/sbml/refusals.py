@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from netphase_core.errors import NetphaseError
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 
 
 def fault(line: int, message: str) -> NetphaseError:
@@ -20,5 +20,5 @@ def unsupported(feature: str, line: int, finding: str) -> NetphaseError:
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:
-    words = [shown(name) for name in names]
+    words = [quoted(name) for name in names]
     return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")

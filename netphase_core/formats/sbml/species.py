@@ -9,7 +9,7 @@ from netphase_core.expression.tree import Apply, Expression, Number, Symbol
 from netphase_core.formats.sbml.draft import Draft
 from netphase_core.formats.sbml.quantities import reference, size_of
 from netphase_core.formats.sbml.refusals import fault
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,8 @@ def add_slopes(dissolved: Mapping[str, Dissolved], draft: Draft) -> None:
                 dilution = Apply("*", (Symbol(name), draft.slope(size.name)))
                 draft.helpers[slope] = Apply("/", (Apply("-", (draft.slope(amount.name), dilution)), size))
             elif name in draft.helpers and name in varying:
-                raise fault(0, f"'rateOf' needs the rate of {shown(name)}, which SBML forbids as a formula assigns it.")
+                raise fault(
+                    0, f"'rateOf' needs the rate of {quoted(name)}, which SBML forbids as a formula assigns it."
+                )
             else:
                 draft.helpers[slope] = Number(0.0)

@@ -4,7 +4,7 @@ import math
 
 import libsbml
 
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 
 _SECONDS = {"ns": 1e-9, "µs": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0, "week": 604800.0}
 _WORDS = {"millisecond": "ms", "second": "s", "minute": "min", "hour": "h", "day": "d"}
@@ -29,5 +29,7 @@ def time_unit(model: libsbml.Model) -> tuple[str, list[str]]:
     name = definition.getName() or definition.getId()
     called = _WORDS.get(name.lower().partition(" ")[0].removesuffix("s"), unit)
     if called != unit:
-        return "", [f"The file calls its unit of time {shown(name)} but defines it as {seconds:g} s, so none is shown."]
+        return "", [
+            f"The file calls its unit of time {quoted(name)} but defines it as {seconds:g} s, so none is shown."
+        ]
     return unit, []

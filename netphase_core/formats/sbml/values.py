@@ -8,7 +8,7 @@ from netphase_core.expression.tree import Symbol, symbols
 from netphase_core.formats.sbml.draft import Draft, in_order
 from netphase_core.formats.sbml.operators import number
 from netphase_core.formats.sbml.refusals import fault, listed
-from netphase_core.study.fields import shown
+from netphase_core.study.fields import quoted
 from netphase_core.study.system import TIME
 
 
@@ -41,7 +41,7 @@ def split_starts(
         if math.isfinite(values[name]):
             (initial if name in draft.rates else parameters)[name] = values[name]
         elif name in varying:
-            raise fault(0, f"{shown(name)} starts at {values[name]}, and a variable must start at a finite number.")
+            raise fault(0, f"{quoted(name)} starts at {values[name]}, and a variable must start at a finite number.")
         else:
             draft.helpers[name] = number(values[name])
     if fixed:

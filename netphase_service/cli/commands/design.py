@@ -4,7 +4,7 @@ import argparse
 from dataclasses import asdict
 
 from netphase_core import NetphaseError, Waveform
-from netphase_service.cli import computing, inputs, options, saving, terminal
+from netphase_service.cli import computing, options, saving, stimulation, terminal
 from netphase_service.cli.failure import describe
 from netphase_service.exports import files, summary, tables
 from netphase_service.exports.inputs import locked_rows, locked_table
@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_study(parser)
     computing.add_methods(parser)
     options.add_forcing(parser)
-    inputs.add_locked_state(parser)
+    stimulation.add_locked_state(parser)
     samples, text = options.whole(1, 10_000_000), f"of each curve (default: {tables.SAMPLES})"
     parser.add_argument("--samples", type=samples, default=tables.SAMPLES, metavar="N", help=text)
     saving.add_out(parser)
@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
     reduction = computing.reduce(study, arguments)
     designs, failures = computing.design(reduction, study, names)
     waveforms, samples, notes = list(designs.values()), arguments.samples, computing.failed(failures)
-    states, unlocked = inputs.locked_states(reduction, designs, arguments.locked_state)
+    states, unlocked = stimulation.locked_states(reduction, designs, arguments.locked_state)
     notes += [f"{name}: {error.message}" for name, error in unlocked.items()]
 
     def table() -> tables.Table:
@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
         return computing.methods_text(study, reduction, settings, rows, waveforms, notes, more)
     answers = {name: _json(waveform, samples) for name, waveform in designs.items()}
     for name in states | unlocked:
-        locked = inputs.locked_json(states[name]) if name in states else {"error": describe(unlocked[name])}
+        locked = stimulation.locked_json(states[name]) if name in states else {"error": describe(unlocked[name])}
         answers[name]["locked_state"] = locked
     return computing.rhythm_json(study, reduction) | computing.methods_json(names, answers, failures, waveforms[0])
 

@@ -3,7 +3,7 @@
 import argparse
 
 import netphase_core as npc
-from netphase_service.cli import computing, inputs, options, saving, terminal
+from netphase_service.cli import computing, options, saving, stimulation, terminal
 from netphase_service.exports import summary, tables
 
 
@@ -43,7 +43,7 @@ def _json(waveform: npc.Waveform, run: npc.Run) -> terminal.Json:
     return {
         **{key: getattr(run, key) for key in ("outcome", "final_error", "time_to_lock", "applied_power")},
         "stability": waveform.stability,
-        **({"locked_state": inputs.locked_json(waveform.locked_state)} if waveform.locked_state else {}),
+        **({"locked_state": stimulation.locked_json(waveform.locked_state)} if waveform.locked_state else {}),
         "notes": list(dict.fromkeys([*waveform.notes, *run.notes])),
         **{key: getattr(run, key) for key in ("times", "phase", "predicted_phase", "amplitude", "predicted_amplitude")},
     }
