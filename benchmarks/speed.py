@@ -13,7 +13,7 @@ from unit import REFERENCE, fastest, measure_unit, random_network
 
 import netphase_core as npc
 from netphase_core.integrate import problems
-from netphase_core.integrate.stepper import Meter, Stepper
+from netphase_core.integrate.stepper import Monitor, Stepper
 from netphase_core.study.edit import with_initial
 
 NEW_MODEL = """format = 1
@@ -35,7 +35,7 @@ def free_runs(reduction, periods=100):
     start, span = reduction.orbit_at(0.0), periods * reduction.period
     model, (laplacian, current) = reduction._model, random_network()
     ours = fastest(
-        lambda: Stepper(model, problems.free(model), 1e-10, Meter()).run(start, 0.0, span, np.ones(20)).state
+        lambda: Stepper(model, problems.free(model), 1e-10, Monitor()).run(start, 0.0, span, np.ones(20)).state
     )
 
     x = heyoka.make_vars(*(f"x{k}" for k in range(20)))

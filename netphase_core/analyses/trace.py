@@ -9,7 +9,7 @@ from netphase_core.control.explore.points import count, finite
 from netphase_core.errors import NetphaseError, Trajectory
 from netphase_core.integrate import problems
 from netphase_core.integrate.kernels.steps import ESCAPED, PAUSED, STALLED
-from netphase_core.integrate.stepper import Flow, Meter, Stepper
+from netphase_core.integrate.stepper import Flow, Monitor, Stepper
 from netphase_core.model.build import Model, compile_outputs
 from netphase_core.progress import Progress, part
 from netphase_core.reduction.scales import guess_scales, measure_scales
@@ -56,15 +56,15 @@ def trace(study: Study, time: float | None = None, samples: int = 501, *, progre
     ]
     samples = count(samples, "samples", 2, max(2, _MOST_NUMBERS // (model.size + len(helpers))))
     with np.errstate(all="ignore"):
-        span = _telling_span(model, clocks, Meter(part(progress, 0, 0))) if time is None else finite(time, "time")[0]
+        span = _telling_span(model, clocks, Monitor(part(progress, 0, 0))) if time is None else finite(time, "time")[0]
         if not start + span > start:
             raise NetphaseError("input", f"time must be above 0, not {span:g}.", details={"key": "time"})
         elapsed = span * np.arange(samples) / (samples - 1)
         # The first run shows each variable's size, and how far the second can be trusted.
         run = _Run(model, clocks, elapsed, start)
-        rough = run.sample(1e-8, guess_scales(model, model.initial).floor, Meter(part(progress, 0.0, 0.4)))
+        rough = run.sample(1e-8, guess_scales(model, model.initial).floor, Monitor(part(progress, 0.0, 0.4)))
         floor = 1e-2 * measure_scales(model, elapsed, rough, np.abs(rough).max(axis=0)).floor
-        states = run.sample(1e-11, floor, Meter(part(progress, 0.4, 1.0)))
+        states = run.sample(1e-11, floor, Monitor(part(progress, 0.4, 1.0)))
         field = problems.make_field(model, len(helpers))
         values = problems.evaluate(field, compile_outputs(running).address, states, len(helpers)) if helpers else states
     notes = ["Noise is off."] if any(np.any(sigma) for g in study.groups for sigma in g.noise.values()) else []
@@ -99,14 +99,14 @@ class _Run:
     elapsed: Floats
     start: float
 
-    def sample(self, tolerance: float, floor: Floats, meter: Meter) -> Floats:
+    def sample(self, tolerance: float, floor: Floats, monitor: Monitor) -> Floats:
         """From sample to sample, so that no step is long enough to miss what a plot could show."""
         model, timed = self.model, self.clocks.any()
-        stepper, steps = Stepper(model, problems.free(model), tolerance, meter), _MOST_STEPS
+        stepper, steps = Stepper(model, problems.free(model), tolerance, monitor), _MOST_STEPS
         states = np.tile(model.initial, (len(self.elapsed), 1))
         for k in range(1, len(self.elapsed)):
             if k % 64 == 1:
-                meter.say(k / len(self.elapsed), "Running the model")
+                monitor.report(k / len(self.elapsed), "Running the model")
             # Rounding must not decide whether an event at a sample's very time is seen: the clocks are set to it.
             end = self.elapsed[k] - (1e-13 * abs(self.start + self.elapsed[k]) if timed and model.events else 0.0)
             flow = stepper.run(states[k - 1], self.elapsed[k - 1], end, floor, steps=steps)
@@ -114,8 +114,8 @@ class _Run:
             if not flow.reached:
                 raise self._failure(flow, states[:k])
             states[k] = np.where(self.clocks, model.initial + self.elapsed[k], flow.state)
-            if timed and stepper.board and len(stepper.board.crossed(states[k])):
-                states[k] = stepper.board.fire(states[k].copy())[0]
+            if timed and stepper.switchboard and len(stepper.switchboard.crossed(states[k])):
+                states[k] = stepper.switchboard.fire(states[k].copy())[0]
         return states
 
     def _failure(self, flow: Flow, states: Floats) -> NetphaseError:
@@ -140,9 +140,9 @@ class _Run:
         )
 
 
-def _telling_span(model: Model, clocks: np.typing.NDArray[np.bool_], meter: Meter) -> float:
+def _telling_span(model: Model, clocks: np.typing.NDArray[np.bool_], monitor: Monitor) -> float:
     """Until what comes to rest has done so; or else as far as some hundreds of steps, or ten spikes, go."""
-    stepper = Stepper(model, problems.free(model), 1e-6, meter)
+    stepper = Stepper(model, problems.free(model), 1e-6, monitor)
     flow = stepper.run(model.initial, 0.0, problems.FOREVER, guess_scales(model, model.initial).size, "states", 800)
     times, states = flow.times, np.vstack([model.initial, flow.record[:, 0]])[:, ~clocks]
     moving = np.abs(states - states[-1]) > _APART * np.ptp(states, axis=0)

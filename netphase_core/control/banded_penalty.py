@@ -6,9 +6,9 @@ from scipy.optimize import brentq
 
 from netphase_core.arrays import Floats
 from netphase_core.control.bandwidth import projected
+from netphase_core.control.fourier import coordinates, from_coordinates
 from netphase_core.control.optimum import Goal, Shape, phase_optimum
 from netphase_core.control.penalty import SPIKY, Penalty
-from netphase_core.control.waves import coordinates, from_coordinates
 from netphase_core.errors import NetphaseError
 
 _MOST_UNKNOWNS = 3000
@@ -28,7 +28,7 @@ def price(goal: Goal, penalty: Penalty, highest: int) -> Floats:
 
     def entries(theta: Floats) -> Floats:
         factor = penalty.factor(theta)
-        goal.meter.spend(30.0 * factor.size * channels)
+        goal.monitor.spend(30.0 * factor.size * channels)
         return np.where(block[:, None] == block, factor @ factor.transpose(0, 2, 1), 0.0).reshape(len(theta), -1)
 
     found = projected(entries, penalty.isf.breaks, 2 * highest, channels**2).reshape(-1, channels, channels)

@@ -7,7 +7,7 @@ import numpy as np
 
 from netphase_core.arrays import Complexes, Floats
 from netphase_core.control.gamma import from_harmonics
-from netphase_core.control.steps import jumps
+from netphase_core.control.jumps import jumps
 from netphase_core.integrate.curve import Curve, gauss, merge
 
 _DEFAULTS = (8, 16, 32, 64, 128)

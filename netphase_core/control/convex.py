@@ -12,7 +12,7 @@ from netphase_core.arrays import Floats
 from netphase_core.control.optimum import Goal
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, gauss, merge, split
-from netphase_core.integrate.stepper import Meter
+from netphase_core.integrate.stepper import Monitor
 
 _MOST_UNKNOWNS = 100_000
 
@@ -26,7 +26,7 @@ class Constraint:
     bound: Floats | float
 
 
-def maximise(gain: Floats, constraints: Sequence[Constraint], meter: Meter, squared: int = 0) -> Floats | None:
+def maximise(gain: Floats, constraints: Sequence[Constraint], monitor: Monitor, squared: int = 0) -> Floats | None:
     """The x with the largest gain . x less the squares of its last `squared` entries; None if no x is feasible."""
     import clarabel  # few designs need it
 
@@ -50,7 +50,7 @@ def maximise(gain: Floats, constraints: Sequence[Constraint], meter: Meter, squa
 
     def cancelled(_: object) -> bool:
         try:
-            meter.spend(200.0 * whole.nnz)
+            monitor.spend(200.0 * whole.nnz)
         except BaseException as error:  # Clarabel would swallow it
             raised.append(error)
         return bool(raised)

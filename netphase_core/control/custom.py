@@ -9,8 +9,8 @@ from netphase_core.arrays import Floats
 from netphase_core.control.bandwidth import cut
 from netphase_core.control.defaults import mean_square
 from netphase_core.control.gamma import correlate, fixed_points, locking_range, stability_of
+from netphase_core.control.jumps import jumps
 from netphase_core.control.optimum import Goal, Shape, centred, phase_optimum
-from netphase_core.control.steps import jumps
 from netphase_core.control.waveform import peak_of
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve

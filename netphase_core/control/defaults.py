@@ -141,7 +141,7 @@ def _within_pull(z: Curve, slope: float, distance: float) -> float:
     return distance
 
 
-def settled(reduction: Reduction, forcing: Forcing, columns: Ints | None = None) -> Forcing:
+def with_defaults(reduction: Reduction, forcing: Forcing, columns: Ints | None = None) -> Forcing:
     """The forcing with its open fields filled in. The penalty weight stays open if there is no ISF at hand."""
     columns = driven_columns(reduction, forcing) if columns is None else columns
     z = driven_psf(reduction, columns)

@@ -7,7 +7,7 @@ import numpy as np
 from netphase_core.arrays import Ints
 from netphase_core.control.bandwidth import limit_of
 from netphase_core.control.custom import own_input
-from netphase_core.control.defaults import donor_notes, driven_columns, mean_square, settings, settled
+from netphase_core.control.defaults import donor_notes, driven_columns, mean_square, settings, with_defaults
 from netphase_core.control.gamma import stability_of
 from netphase_core.control.locked import calibrated
 from netphase_core.control.optimum import Goal, Shape, effective_psf, phase_optimum, sine_optimum, within_band
@@ -15,7 +15,7 @@ from netphase_core.control.penalty import Penalty, penalised
 from netphase_core.control.waveform import Waveform, forcing_frequency, make_waveform, peak_of
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, wrap
-from netphase_core.integrate.stepper import Meter
+from netphase_core.integrate.stepper import Monitor
 from netphase_core.progress import Progress, part
 from netphase_core.reduction.result import Reduction
 from netphase_core.study.custom import custom_table, read_custom
@@ -41,18 +41,20 @@ def design(
     z = effective_psf(reduction, columns)
     if method == "penalty":
         reduction._mode(1)  # the default weight depends on it
-    given, forcing = forcing.harmonics, settled(reduction, forcing, columns)
+    given, forcing = forcing.harmonics, with_defaults(reduction, forcing, columns)
     highest, notes = limit_of(method, given, forcing.harmonics)
     forcing, z = replace(forcing, harmonics=highest), within_band(z, highest)
     limited = forcing.peak_limit is not None or forcing.zero_mean
     designing = part(progress, 0.0, 0.3 if forcing.calibrate else 1.0)
-    meter = Meter(part(designing, 0.0, 0.2 if limited else 1.0))
-    meter.say(0.0, f"Designing {method}")
-    goal = Goal(z, settings(reduction, forcing, columns).power, forcing.detuning, meter, harmonics=highest)
+    monitor = Monitor(part(designing, 0.0, 0.2 if limited else 1.0))
+    monitor.report(0.0, f"Designing {method}")
+    goal = Goal(z, settings(reduction, forcing, columns).power, forcing.detuning, monitor, harmonics=highest)
     shape = free = _shape(reduction, forcing, columns, method, goal)
-    goal = replace(goal, peak=forcing.peak_limit, zero_mean=forcing.zero_mean, meter=Meter(part(designing, 0.2, 1.0)))
+    goal = replace(
+        goal, peak=forcing.peak_limit, zero_mean=forcing.zero_mean, monitor=Monitor(part(designing, 0.2, 1.0))
+    )
     if not _within(free.curve, goal):
-        goal.meter.say(0.0, f"Holding {method} to the limits")
+        goal.monitor.report(0.0, f"Holding {method} to the limits")
         shape = _shape(reduction, forcing, columns, method, goal, free.curve)
     curve = shape.curve.delayed(-wrap(forcing.target))
     notes += (*donor_notes(reduction, columns), *shape.notes)
@@ -91,7 +93,7 @@ def _shape(
     if method == "custom":
         return own_input(goal, read_custom(custom_table(forcing.custom or CustomInput())))
     if method == "global":
-        from netphase_core.control.single import one_point  # the solver's modules are slow to import
+        from netphase_core.control.one_locking_point import one_point  # the solver's modules are slow to import
 
         return one_point(goal, forcing.margin, free)
     penalty = Penalty(reduction, forcing, columns) if method == "penalty" else None

@@ -5,7 +5,7 @@ from math import tau
 import numpy as np
 
 from netphase_core.arrays import Floats
-from netphase_core.control.forced import TOLERANCE, ForcedNetwork, Moment
+from netphase_core.control.forced import TOLERANCE, Checkpoint, ForcedNetwork
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import SHORTEST, Curve, wrap
@@ -32,15 +32,15 @@ class FeedbackNetwork(ForcedNetwork):
         self._edges = reduction._cycle.orbit.breaks[reduction._cycle.jumps(model)]
         self._stretches: dict[int, tuple[Curve, Curve]] = {}
         problem, tracking = problems.with_feedback(self.problem, reduction._cycle.orbit, reduction._psf, self._gains)
-        self.stepper = Stepper(model, problem, TOLERANCE, self.stepper.meter, tracking)
+        self.stepper = Stepper(model, problem, TOLERANCE, self.stepper.monitor, tracking)
         self.power, self._current = np.nan, 0
         self._inner = np.append(np.zeros(model.size), [start, 0.0])
         self._floor = np.append(np.where(scales.relative, scales.floor, scales.size), [1.0, 1e3 * power * self.period])
         if len(self._edges):
             self._inner[-2] = theta = start - tau * np.floor((start - self._edges[0]) / tau)
             self._follow(int(np.searchsorted(self._edges, theta, side="right")) - 1)
-        if self.stepper.board:
-            self.stepper.board.settle(self.reduction._cycle.orbit(start + SHORTEST))
+        if self.stepper.switchboard:
+            self.stepper.switchboard.settle(self.reduction._cycle.orbit(start + SHORTEST))
 
     def advance(self, start: float = 0.0) -> None:
         time, steps = start, self.most_steps
@@ -71,17 +71,17 @@ class FeedbackNetwork(ForcedNetwork):
         self.advance()
         return np.array([0.0, self.period]), np.array([first, self.state])
 
-    def saved(self) -> Moment:
-        held = self.stepper.board.held.copy() if self.stepper.board else None
+    def saved(self) -> Checkpoint:
+        held = self.stepper.switchboard.held.copy() if self.stepper.switchboard else None
         return self.state, self.halt, self.power, self._inner.copy(), self._current, held
 
-    def resume(self, moment: Moment) -> None:
-        self.state, self.halt, self.power, inner, stretch, held = moment
+    def resume(self, checkpoint: Checkpoint) -> None:
+        self.state, self.halt, self.power, inner, stretch, held = checkpoint
         self._inner = inner.copy()
         if len(self._edges):
             self._follow(stretch)
-        if self.stepper.board:
-            self.stepper.board.held[:] = held
+        if self.stepper.switchboard:
+            self.stepper.switchboard.held[:] = held
 
     def _rejoin(self, state: Floats) -> None:
         """After an event, follow the stretch of the cycle that suits the network's switches and its state best."""
@@ -89,8 +89,8 @@ class FeedbackNetwork(ForcedNetwork):
         if not len(self._edges):
             self._inner[:-2] = state - cycle.orbit(theta)
             return
-        assert self.stepper.board is not None
-        board, held, found = Switchboard(model), self.stepper.board.held, []
+        assert self.stepper.switchboard is not None
+        switchboard, held, found = Switchboard(model), self.stepper.switchboard.held, []
         for k in range(self._current - 1, self._current + _AHEAD + 1):
             turns, stretch = divmod(k, len(self._edges))
             orbit, psf = self._stretch(stretch)
@@ -98,12 +98,12 @@ class FeedbackNetwork(ForcedNetwork):
             nearest = np.clip(start, orbit.breaks[0] + SHORTEST, orbit.breaks[-1] - SHORTEST)
             if abs(nearest - start) > 1:
                 continue
-            cycle.hold_switches(board, (nearest - cycle.orbit.breaks[0]) % tau / cycle.omega)
+            cycle.hold_switches(switchboard, (nearest - cycle.orbit.breaks[0]) % tau / cycle.omega)
             for _ in range(4):
                 phase += np.clip(_carried_on(psf, phase) @ difference(model, state, _carried_on(orbit, phase)), -1, 1)
             gap = state - _carried_on(orbit, phase)
             distance = np.abs(difference(model, gap, 0 * gap) / cycle.scales.size).max() + abs(phase - start)
-            found.append((distance + 0.1 * np.count_nonzero(board.held != held), stretch, phase, gap))
+            found.append((distance + 0.1 * np.count_nonzero(switchboard.held != held), stretch, phase, gap))
         if found:
             _, stretch, self._inner[-2], self._inner[:-2] = min(found, key=lambda each: each[0])
             self._follow(stretch)

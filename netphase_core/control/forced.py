@@ -8,12 +8,12 @@ import numpy as np
 from netphase_core.arrays import Floats, Ints
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import Curve, gauss, wrap
-from netphase_core.integrate.stepper import Flow, Keep, Meter, Stepper
+from netphase_core.integrate.stepper import Flow, Keep, Monitor, Stepper
 from netphase_core.reduction.result import Reduction
 
 TOLERANCE = 1e-9
 
-Moment = tuple[Any, ...]  # all that a network needs to go on from where it was
+Checkpoint = tuple[Any, ...]  # all that a network needs to go on from where it was
 
 
 def transient(reduction: Reduction, period: float) -> int:
@@ -36,14 +36,14 @@ class ForcedNetwork:
     """dx/dt = f(x) + p(frequency t). `state` is x at the start of the next period; NaN once the run has failed."""
 
     def __init__(
-        self, reduction: Reduction, push: Curve, columns: Ints, frequency: float, start: float, meter: Meter
+        self, reduction: Reduction, push: Curve, columns: Ints, frequency: float, start: float, monitor: Monitor
     ) -> None:
         self.reduction, self.period = reduction, tau / frequency
         self.state, self.halt = reduction._inner_orbit(start), ""  # why events ended the run, if they did
         columns, factors = reduction._pushes(columns)
         push = push if (factors == 1).all() else Curve(push.breaks, push.pieces * factors)
         self.problem = problems.forced(reduction._model, _coarsened(push), columns, self.period)
-        self.stepper = Stepper(reduction._model, self.problem, TOLERANCE, meter)
+        self.stepper = Stepper(reduction._model, self.problem, TOLERANCE, monitor)
         loops = max(1.0, self.period / reduction.period)
         self.most_steps = int(2000 * loops * (len(self.problem.breaks) + len(reduction._cycle.orbit.breaks)))
 
@@ -56,11 +56,11 @@ class ForcedNetwork:
         first, flow = self.state, self._run(0.0, "states")
         return flow.times, np.concatenate([first[None], flow.record[:, 0]])
 
-    def saved(self) -> Moment:
+    def saved(self) -> Checkpoint:
         return self.state, self.halt
 
-    def resume(self, moment: Moment) -> None:
-        self.state, self.halt = moment
+    def resume(self, checkpoint: Checkpoint) -> None:
+        self.state, self.halt = checkpoint
 
     def _run(self, start: float, keep: Keep) -> Flow:
         angles, floor = self.reduction._model.angles, self.reduction._cycle.scales.typical

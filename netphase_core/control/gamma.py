@@ -7,7 +7,7 @@ from math import tau
 import numpy as np
 
 from netphase_core.arrays import Complexes, Floats
-from netphase_core.control.steps import joined, jumps, sawteeth_against
+from netphase_core.control.jumps import joined, jumps, sawteeth_against
 from netphase_core.integrate.curve import GAUSS_POINTS, Curve, gauss, merge, wrap
 
 _TAIL = 1e-7

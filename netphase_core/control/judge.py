@@ -113,7 +113,7 @@ def _return_to_band(fork: Fork, band: tuple[float, float], length: int, allowed:
     return returns(fork(lead)) and returns(fork(-lead))
 
 
-def jostled(state: Floats, further: Floats, units: Floats) -> Floats:
+def desymmetrised(state: Floats, further: Floats, units: Floats) -> Floats:
     """Each variable a different part of the way to a state a little further on, so that no symmetry is kept."""
     if not np.abs((further - state) / units).max() < 0.05:  # a spike or a reset lies between them
         return state

@@ -8,10 +8,10 @@ from scipy import sparse
 from netphase_core.control.banded_penalty import price
 from netphase_core.control.convex import Constraint, Cubics, maximise
 from netphase_core.control.defaults import mean_square
+from netphase_core.control.fourier import Waves
 from netphase_core.control.gamma import stability_of
 from netphase_core.control.optimum import Goal, Shape, out_of_reach
 from netphase_core.control.penalty import Penalty
-from netphase_core.control.waves import Waves
 from netphase_core.integrate.curve import Curve, gauss
 
 _INTERVALS = 64
@@ -30,7 +30,7 @@ def limited_optimum(goal: Goal, like: Curve, penalty: Penalty | None = None) -> 
         constraints.append(Constraint("equal", sparse.hstack([drive, -sparse.eye_array(drives)]), 0.0))
     gain = np.append(gain / worth, np.zeros(drives))
     for _ in range(_ROUNDS):
-        found = maximise(gain, [*space.constraints(), *constraints], goal.meter, squared=drives)
+        found = maximise(gain, [*space.constraints(), *constraints], goal.monitor, squared=drives)
         if found is None or not space.tighten(found):
             break
     if found is None or not stability_of(goal.z, curve := space.curve(found)) > 0:

@@ -11,7 +11,7 @@ from netphase_core.control.forced import ForcedNetwork
 from netphase_core.control.waveform import LockedState, Waveform, delayed
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, merge, wrap
-from netphase_core.integrate.stepper import Meter, Stepper
+from netphase_core.integrate.stepper import Monitor, Stepper
 from netphase_core.progress import Progress, part
 from netphase_core.reduction.asymptotic import Locator
 from netphase_core.reduction.cycle import DENSE_UP_TO, make_cycle
@@ -74,16 +74,16 @@ class _Orbit:
                 "infeasible",
                 "The locked state and calibration are for inputs without feedback. Use phase, of the same shape.",
             )
-        self.reduction, self.waveform, self.meter = reduction, waveform, Meter(progress)
+        self.reduction, self.waveform, self.monitor = reduction, waveform, Monitor(progress)
         self.model, self.scales = reduction._model, reduction._cycle.scales
-        self.meter.say(0.0, f"Finding the locked state of {waveform.method}")
-        self.locator = Locator(reduction, None, 1e-7, self.meter)
+        self.monitor.report(0.0, f"Finding the locked state of {waveform.method}")
+        self.locator = Locator(reduction, None, 1e-7, self.monitor)
         # The orbit is cut open at this psi. At 0 a cell often fires just then, and the period's map would jump.
         target = waveform.forcing.target
         self.section = 0.0 if self.locator.calm is None else float(wrap(self.locator.calm - target))
         push, start = waveform._curve.delayed(-self.section), target + self.section
-        self.network = ForcedNetwork(reduction, push, waveform.columns, waveform.frequency, start, self.meter)
-        self.stepper = Stepper(self.model, self.network.problem, 1e-12, self.meter)
+        self.network = ForcedNetwork(reduction, push, waveform.columns, waveform.frequency, start, self.monitor)
+        self.stepper = Stepper(self.model, self.network.problem, 1e-12, self.monitor)
         self.states: Curve = reduction._cycle.orbit  # over psi, once it is found
 
     def measure(self, near: Floats | None = None) -> LockedState:
@@ -110,7 +110,7 @@ class _Orbit:
                 if not np.isfinite(network.state).all():
                     raise _not_locked("cannot go on" if network.halt else "blows up", network.halt or "Try less power.")
             total, periods = total + periods, max(8, total + periods)
-            self.meter.say(0.4 * min(total / patience, 1), f"Finding the locked state of {self.waveform.method}")
+            self.monitor.report(0.4 * min(total / patience, 1), f"Finding the locked state of {self.waveform.method}")
             if (found := self._newton(network.state)) is not None:
                 multipliers = self._multipliers(found[1])
                 if abs(multipliers[0]) < 1 - 1e-9:
@@ -131,7 +131,7 @@ class _Orbit:
             cycle = make_cycle(flow, self.scales, self.reduction._cycle.precision)
             self.states = cycle.orbit.delayed(self.section)
             # The input is added to the rates, so it leaves the linearised equations as they are between events.
-            tangent = LinearFlow(self.model, cycle, self.meter, tolerance=1e-9)
+            tangent = LinearFlow(self.model, cycle, self.monitor, tolerance=1e-9)
 
             def monodromy(vectors: Floats, tangent: LinearFlow = tangent) -> Floats:
                 return np.asarray(tangent.carry(vectors * units[:, None], 0.0, period) / units[:, None])
@@ -180,7 +180,7 @@ class _Orbit:
             nonlocal done
             changes = []
             for some in np.array_split(psi, 1 + len(psi) // 32):
-                self.meter.say(0.4 + 0.6 * done / (done + 200), "Measuring the true phase along the locked state")
+                self.monitor.report(0.4 + 0.6 * done / (done + 200), "Measuring the true phase along the locked state")
                 changes.append(wrap(self.locator(self.states(some))[0] - some - target - first))
                 done += len(some)
                 if np.isnan(changes[-1]).any():

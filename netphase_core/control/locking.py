@@ -7,16 +7,16 @@ import numpy as np
 
 from netphase_core.arrays import Floats
 from netphase_core.control.defaults import driven_columns, mode_at_hand, settings
+from netphase_core.control.displaced_starts import cycles_per_period, forks
+from netphase_core.control.estimator import PhaseEstimator
 from netphase_core.control.feedback import FeedbackNetwork
 from netphase_core.control.forced import ForcedNetwork, transient
-from netphase_core.control.gauge import Gauge
 from netphase_core.control.outcome import Ending, Expectation, Outcome, ending, so_far
 from netphase_core.control.prediction import predict_amplitude, predict_phase
-from netphase_core.control.trials import forks, turned
 from netphase_core.control.waveform import Waveform, forcing_frequency
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import wrap
-from netphase_core.integrate.stepper import Meter
+from netphase_core.integrate.stepper import Monitor
 from netphase_core.progress import Progress
 from netphase_core.reduction.asymptotic import Locator
 from netphase_core.reduction.result import Reduction
@@ -62,12 +62,12 @@ def simulate(
     """
     forcing = waveform.forcing if forcing is None else forcing
     _check_fit(reduction, waveform, forcing)
-    chosen, meter = settings(reduction, forcing, waveform.columns), Meter(progress)
-    meter.say(0.0, f"Running {waveform.method}")
+    chosen, monitor = settings(reduction, forcing, waveform.columns), Monitor(progress)
+    monitor.report(0.0, f"Running {waveform.method}")
     feedback = waveform.method == "feedback"
     frequency = forcing_frequency(reduction, forcing.detuning)
     kind = FeedbackNetwork if feedback else ForcedNetwork
-    network = kind(reduction, waveform._curve, waveform.columns, frequency, chosen.start, meter)
+    network = kind(reduction, waveform._curve, waveform.columns, frequency, chosen.start, monitor)
     if isinstance(network, FeedbackNetwork):
         reached = np.isin(np.arange(len(reduction.variables)), waveform.columns) | (forcing.feedback_on == "all")
         network.close_loop(np.where(reached, chosen.gain, 0.0), chosen.start, waveform.power)
@@ -100,26 +100,28 @@ def simulate(
             notes=(*verdict.notes, *_remarks(network, phase[:count], has_mode=mode is not None)),
         )
 
-    locator, done, batch = Locator(reduction, mode, PHASE_TOLERANCE, meter), 1, 1
+    locator, done, batch = Locator(reduction, mode, PHASE_TOLERANCE, monitor), 1, 1
     with np.errstate(all="ignore"):
         while done < len(times) and np.isfinite(network.state).all() and not np.isnan(phase[:done][-_LOST_FOR:]).all():
-            states, work = [], meter.work
+            states, work = [], monitor.work
             for _ in range(min(batch, len(times) - done)):
                 network.advance()
                 states.append(network.state)
             new = slice(done, done + len(states))
             phase[new], amplitudes = locator.follow(np.array(states))
             amplitude[new], done = np.linalg.norm(amplitudes, axis=1), new.stop
-            batch = int(np.clip(3 * _BATCH_WORK * len(states) / (meter.work - work + 1), 1, min(2 * batch + 2, 32)))
-            meter.say(
+            batch = int(np.clip(3 * _BATCH_WORK * len(states) / (monitor.work - work + 1), 1, min(2 * batch + 2, 32)))
+            monitor.report(
                 (done - 1) / forcing.periods, f"Running {waveform.method}: period {done - 1} of {forcing.periods}"
             )
             if watch:
                 watch(result(done, so_far(phase[:done], known)))
-        meter.say(1.0, f"Running {waveform.method}: displaced starts")
-        gauge, true = Gauge(reduction, meter), Locator(reduction, None, 10 * PHASE_TOLERANCE, meter)
-        fork = forks(network, gauge, lambda states: true(states)[0])
-        verdict = ending(phase, known, fork, lambda periods: round(turned(network, gauge, periods).sum()))
+        monitor.report(1.0, f"Running {waveform.method}: displaced starts")
+        estimator, true = PhaseEstimator(reduction, monitor), Locator(reduction, None, 10 * PHASE_TOLERANCE, monitor)
+        fork = forks(network, estimator, lambda states: true(states)[0])
+        verdict = ending(
+            phase, known, fork, lambda periods: round(cycles_per_period(network, estimator, periods).sum())
+        )
     return result(len(times), verdict)
 
 

@@ -10,7 +10,7 @@ from netphase_core.control.defaults import driven_psf, mean_square
 from netphase_core.control.gamma import from_harmonics
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, gauss
-from netphase_core.integrate.stepper import Meter
+from netphase_core.integrate.stepper import Monitor
 from netphase_core.reduction.result import Reduction
 
 
@@ -21,7 +21,7 @@ class Goal:
     z: Curve  # the driven variables' PSF, cut to `harmonics`
     power: float
     detuning: float
-    meter: Meter
+    monitor: Monitor
     peak: float | None = None
     zero_mean: bool = False
     harmonics: int | None = None

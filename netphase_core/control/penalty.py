@@ -78,7 +78,7 @@ def penalised(goal: Goal, penalty: Penalty) -> Shape:
     for _ in range(60):
         theta, weights = gauss(breaks)
         factor, curves = penalty.factor(theta), np.array([z(theta), slope(theta)])
-        goal.meter.spend(300.0 * factor.size)
+        goal.monitor.spend(300.0 * factor.size)
         parts = [_decompose(channels, factor, curves) for channels in penalty.blocks]
         mu, nu, values = _solve(parts, weights, goal.power, goal.detuning, guess)
         used = (weights @ values**2).sum()

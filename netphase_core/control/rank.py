@@ -8,7 +8,7 @@ import numpy as np
 
 from netphase_core.arrays import Floats
 from netphase_core.control.bandwidth import limit_of
-from netphase_core.control.defaults import driven_columns, settled
+from netphase_core.control.defaults import driven_columns, with_defaults
 from netphase_core.control.design import check_limits, check_method, design
 from netphase_core.control.explore.points import MapPoints, arrivals, count
 from netphase_core.control.optimum import effective_psf, within_band
@@ -127,7 +127,7 @@ def _fixed(reduction: Reduction, forcing: Forcing, method: str, best: int) -> Fo
     except NetphaseError:
         forcing = replace(forcing, elements=(best,))
         within_band(effective_psf(reduction, driven_columns(reduction, forcing)), forcing.harmonics)
-    return replace(settled(reduction, forcing), variables=forcing.variables, start=forcing.start, calibrate=False)
+    return replace(with_defaults(reduction, forcing), variables=forcing.variables, start=forcing.start, calibrate=False)
 
 
 def _stability(reduction: Reduction, item: tuple[str, Forcing], progress: Progress) -> float:

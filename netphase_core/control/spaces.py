@@ -5,9 +5,9 @@ import numpy as np
 from netphase_core.arrays import Complexes, Floats, Numbers
 from netphase_core.control.convex import Constraint, Cubics
 from netphase_core.control.defaults import mean_square
+from netphase_core.control.fourier import Waves
 from netphase_core.control.gamma import correlate, from_harmonics, harmonics
 from netphase_core.control.optimum import Goal
-from netphase_core.control.waves import Waves
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve
 

@@ -24,20 +24,20 @@ class Saltation:
         return np.asarray(moved + np.outer(left, right @ vectors))
 
 
-def saltations(board: Switchboard, event: Event, arrival: Floats, unfelt: Floats) -> list[Saltation]:
+def saltations(switchboard: Switchboard, event: Event, arrival: Floats, unfelt: Floats) -> list[Saltation]:
     """One for each surface that is crossed, in turn; none where no reset fires and no rate jumps by over `unfelt`.
 
     The field before the event is taken at `arrival`, which may be a moment short of it.
     """
-    board.settle(event.before, event.crossed, event.were)
-    surfaces, state, found = _surfaces(board, event), event.before, []
+    switchboard.settle(event.before, event.crossed, event.were)
+    surfaces, state, found = _surfaces(switchboard, event), event.before, []
     push = event.push if len(event.push) else 0.0
     for k, switches in enumerate(surfaces):
-        before = board.rates(arrival) + push
-        _, columns, values = board.slopes(arrival, board.events.switches[switches[:1]] + 1)
+        before = switchboard.rates(arrival) + push
+        _, columns, values = switchboard.slopes(arrival, switchboard.events.switches[switches[:1]] + 1)
         normal = np.bincount(columns, values, len(state))
-        state, firings = board.fire(state, np.concatenate([switches[:0], *surfaces[k + 1 :]]))
-        after, reset = board.rates(state) + push, _reset_slope(board, firings)
+        state, firings = switchboard.fire(state, np.concatenate([switches[:0], *surfaces[k + 1 :]]))
+        after, reset = switchboard.rates(state) + push, _reset_slope(switchboard, firings)
         change = after - (before if reset is None else reset @ before)
         if reset is not None or (np.abs(change) > unfelt + 1e-9 * np.abs(before)).any():
             found.append(Saltation(reset, change, normal / (normal @ before), int(switches[0])))
@@ -45,11 +45,11 @@ def saltations(board: Switchboard, event: Event, arrival: Floats, unfelt: Floats
     return found
 
 
-def _surfaces(board: Switchboard, event: Event) -> list[Ints]:
+def _surfaces(switchboard: Switchboard, event: Event) -> list[Ints]:
     """Switches that flip together with parallel gradients are one surface, as are v > 1 and heav(v - 1)."""
     if len(event.crossed) == 1:
         return [event.crossed]
-    which, columns, values = board.slopes(event.before, board.events.switches[event.crossed] + 1)
+    which, columns, values = switchboard.slopes(event.before, switchboard.events.switches[event.crossed] + 1)
     starts = np.searchsorted(which, np.arange(1, len(event.crossed)))
     found: dict[bytes, list[int]] = {}
     for switch, places, slopes in zip(event.crossed, np.split(columns, starts), np.split(values, starts), strict=True):
@@ -60,17 +60,19 @@ def _surfaces(board: Switchboard, event: Event) -> list[Ints]:
     return [np.array(switches) for switches in found.values()]
 
 
-def _reset_slope(board: Switchboard, firings: list[Firing]) -> Any:
+def _reset_slope(switchboard: Switchboard, firings: list[Firing]) -> Any:
     if all(not len(firing.values) for firing in firings):
         return None
     from scipy import sparse  # slow to import
 
-    size, actions, held = board.model.size, board.events.actions, board.held.copy()
+    size, actions, held = switchboard.model.size, switchboard.events.actions, switchboard.held.copy()
     stages: list[Any] = []  # the slope after each firing
     for firing in firings:
-        board.held[:] = firing.held
+        switchboard.held[:] = firing.held
         targets, kept = actions.targets[firing.actions], np.ones(size)
-        which, columns, values = board.slopes(firing.state, actions.values[firing.actions] + board.events.lengths[0])
+        which, columns, values = switchboard.slopes(
+            firing.state, actions.values[firing.actions] + switchboard.events.lengths[0]
+        )
         kept[targets[~actions.adds[firing.actions]]] = 0.0
         if not stages:  # most events have one firing, and a sparse matrix is slow to make
             places = np.append(targets[which], np.arange(size)), np.append(columns, np.arange(size))
@@ -79,5 +81,5 @@ def _reset_slope(board: Switchboard, firings: list[Firing]) -> Any:
         written = sparse.csr_array((values, (targets[which], columns)), shape=(size, size))
         read = written @ stages[firing.stage - 1] if firing.stage else written
         stages.append(sparse.diags_array(kept, format="csr") @ stages[-1] + read)
-    board.held[:] = held
+    switchboard.held[:] = held
     return stages[-1]

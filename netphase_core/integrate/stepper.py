@@ -27,7 +27,7 @@ _MOST_NUMBERS = 100_000_000  # in one record
 _EVENT_WORK = 1.5e5
 
 
-class Meter:
+class Monitor:
     """Counts work, in rough nanoseconds, and keeps the caller's progress callback alive."""
 
     def __init__(self, progress: Progress | None = None) -> None:
@@ -35,14 +35,14 @@ class Meter:
         self.work = self._reported = 0.0
         self._last = (0.0, "")
 
-    def say(self, fraction: float, message: str) -> None:
+    def report(self, fraction: float, message: str) -> None:
         self._last, self._reported = (max(fraction, self._last[0]), message), self.work
         self.progress(*self._last)
 
     def spend(self, work: float) -> None:
         self.work += work
         if self.work - self._reported > _LEG_WORK:
-            self.say(*self._last)
+            self.report(*self._last)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,9 +75,15 @@ class Stepper:
     """Integrates one problem, remembering the step length and method that suited it last."""
 
     def __init__(
-        self, model: Model, problem: Problem, tolerance: float, meter: Meter, tracking: Tracking = NO_TRACKING
+        self, model: Model, problem: Problem, tolerance: float, monitor: Monitor, tracking: Tracking = NO_TRACKING
     ) -> None:
-        self.model, self.problem, self.tolerance, self.meter, self.tracking = model, problem, tolerance, meter, tracking
+        self.model, self.problem, self.tolerance, self.monitor, self.tracking = (
+            model,
+            problem,
+            tolerance,
+            monitor,
+            tracking,
+        )
         self.stiff = False
         self.step = 0.0
         self._width = -(-problem.length // 8) * 8
@@ -94,9 +100,9 @@ class Stepper:
         products = len(model.columns) * (1 + problem.width / 8) if problem.kind > FEEDBACK else 0
         curves = 8 * model.size if problem.kind == FEEDBACK else problem.pieces.shape[2] * (problem.kind >= FORCED)
         self.evaluation_cost = 20 + model.cost * (2 if products else 1) + products + 2 * curves + 1.5 * problem.length
-        self.board = Switchboard(model, problem.field) if problem.field.held else None
+        self.switchboard = Switchboard(model, problem.field) if problem.field.held else None
         # A linear problem follows an orbit whose events are known.
-        self._watching = self.board is not None and problem.kind <= FEEDBACK
+        self._watching = self.switchboard is not None and problem.kind <= FEEDBACK
         self._room = _room_to_watch(model if self._watching else None, problem.length)
         self._chatter, self._elapsed, self._stride, self.halt = Chatter(), 0.0, 0.0, ""
 
@@ -112,20 +118,20 @@ class Stepper:
         times, records, events, status = [clock[:1].copy()], [], [], PAUSED
         depth, self.halt = _DEPTH[keep], ""
         steps = min(steps, _MOST_NUMBERS // max(1, depth * len(y)))
-        board = self.board if self.problem.kind <= FORCED else None
-        if board:
-            board.settle(y)
+        switchboard = self.switchboard if self.problem.kind <= FORCED else None
+        if switchboard:
+            switchboard.settle(y)
         while status == PAUSED and steps > 0:
             step_cost = 30 * self.evaluation_cost + self._factoring if self.stiff else 12 * self.evaluation_cost
             count = min(steps, self._steps_left, 1 + int(_LEG_WORK / step_cost), 256 if self._watching else 4096)
             leg = Leg(y, clock, float(end), *accuracy, np.empty(count), np.empty((count, depth, len(y))), *self._room)
             status, taken = self._advance(leg)
             times.append(leg.times[:taken])
-            records.append(leg.record[:taken].copy() if board else leg.record[:taken])
+            records.append(leg.record[:taken].copy() if switchboard else leg.record[:taken])
             steps -= taken
-            if board and status == STALLED and (past := board.leap(y, clock[0])) is not None:
+            if switchboard and status == STALLED and (past := switchboard.leap(y, clock[0])) is not None:
                 y[:], status, steps = past, CROSSED, steps - 1
-            if board and status == CROSSED:
+            if switchboard and status == CROSSED:
                 self.step = clock[1]
                 event, status = self.cross(clock[0], y.copy())
                 y[:], clock[1] = event.after, self.step
@@ -144,16 +150,16 @@ class Stepper:
 
     def cross(self, time: float, state: Floats) -> tuple[Event, int]:
         """The event at a state that is just past a switch, and PAUSED if the run can go on from it."""
-        assert self.board is not None
-        self.meter.spend(_EVENT_WORK + 30 * self.evaluation_cost)
+        assert self.switchboard is not None
+        self.monitor.spend(_EVENT_WORK + 30 * self.evaluation_cost)
         try:
-            event = self.board.cross(float(time), state, self._push(time))
+            event = self.switchboard.cross(float(time), state, self._push(time))
         except CascadeError as error:
             self.halt = error.message
             return Event(float(time), state, state, self._angles[:0], state[:0], state[:0]), PILED_UP
         status = self._chatter.status(event, self._elapsed, self.step)
         if status != PAUSED:
-            self.halt, self._chatter = explain(status, self.board.name(state, event.crossed[0])), Chatter()
+            self.halt, self._chatter = explain(status, self.switchboard.name(state, event.crossed[0])), Chatter()
         elif event.after is not state and self.step < 1e-7 * abs(time):  # the steps up a spike do not suit its foot
             self.step = self._stride = 0.0
         return event, status
@@ -170,14 +176,14 @@ class Stepper:
         start = leg.clock[0]
         if self.stiff:
             if not implicit.advance_implicit.signatures:  # type: ignore[attr-defined]
-                self.meter.say(0.0, "Preparing the integrator for stiff equations")
+                self.monitor.report(0.0, "Preparing the integrator for stiff equations")
             status, taken, stiff, calls = implicit.advance_implicit(self.problem, self.tracking, leg, *self._memory())
             work = calls * (self.evaluation_cost + 6 * self.problem.length + self._factoring / 200)
             work += taken * self._factoring
         else:
             status, taken, stiff, calls = explicit.advance_explicit(self.problem, self.tracking, leg, self._explicit)
             work = calls * self.evaluation_cost
-        self.meter.spend(work + 2e4)
+        self.monitor.spend(work + 2e4)
         self._span += leg.clock[0] - start
         self._elapsed += leg.clock[0] - start
         self._work += work

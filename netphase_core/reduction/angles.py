@@ -28,9 +28,11 @@ def _fires_each_turn(model: Model, state: Floats, kind: int) -> bool:
     same = model.kinds == kind
     if model.events is None or model.assigned[same].all():
         return True
-    board = Switchboard(model)
+    switchboard = Switchboard(model)
     points = state + same * np.random.default_rng(0).uniform(-3 * np.pi, 3 * np.pi, (32, model.size))
-    here, there = (board.outputs(points + turn * same)[:, model.events.conditions] != 0 for turn in (0, 2 * np.pi))
+    here, there = (
+        switchboard.outputs(points + turn * same)[:, model.events.conditions] != 0 for turn in (0, 2 * np.pi)
+    )
     return bool((here == there).all())
 
 

@@ -9,7 +9,7 @@ from netphase_core.arrays import Complexes, Floats
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import SHORTEST, wrap
-from netphase_core.integrate.stepper import Meter, Stepper
+from netphase_core.integrate.stepper import Monitor, Stepper
 from netphase_core.integrate.switchboard import Switchboard
 from netphase_core.model.events import Flags
 from netphase_core.progress import Progress
@@ -24,7 +24,7 @@ _LOOPS = 3  # a cycle may pass near a state more than once
 class Locator:
     """Finds phases to about `tolerance` radians, and the amplitudes of `mode` if one is given."""
 
-    def __init__(self, reduction: Reduction, mode: Mode | None, tolerance: float, meter: Meter) -> None:
+    def __init__(self, reduction: Reduction, mode: Mode | None, tolerance: float, monitor: Monitor) -> None:
         self.reduction, self.mode, self.tolerance = reduction, mode, tolerance
         self.model, self.cycle = reduction._model, reduction._cycle
         orbit, period, decay = self.cycle.orbit, reduction.period, reduction._decay
@@ -42,7 +42,7 @@ class Locator:
         self._noise = float(np.clip(1e-3 * tolerance * min(1.0, 3 * decay * period), 1e-12, 1e-9))
         self._floor = self.cycle.scales.typical if self._noise > 1e-10 else self.cycle.scales.floor
         self._last: tuple[Floats, float, Complexes] | None = None
-        self._stepper = Stepper(self.model, problems.free(self.model), self._noise, meter)
+        self._stepper = Stepper(self.model, problems.free(self.model), self._noise, monitor)
         # Beside a jump a projection may be made on the wrong side of it, so phases are read well between them.
         self._jumps = orbit.breaks[self.cycle.jumps(self.model)]
         gaps = np.diff(self._jumps, append=self._jumps[:1] + tau)
@@ -165,14 +165,14 @@ def locate(
 
     So one that is past a threshold fires its reset.
     """
-    meter = Meter(progress)
-    meter.say(0.0, "Letting the state relax")
+    monitor = Monitor(progress)
+    monitor.report(0.0, "Letting the state relax")
     with np.errstate(all="ignore"):
-        locator = Locator(reduction, mode, 1e-10, meter)
+        locator = Locator(reduction, mode, 1e-10, monitor)
         if reduction._model.events:
-            board = Switchboard(reduction._model)
-            board.settle(reduction._cycle.orbit(locator.project(state[None])[0][0]) if start is None else start)
-            state = board.fire(state)[0]
+            switchboard = Switchboard(reduction._model)
+            switchboard.settle(reduction._cycle.orbit(locator.project(state[None])[0][0]) if start is None else start)
+            state = switchboard.fire(state)[0]
         phases, amplitudes = locator(state[None])
     if np.isnan(phases[0]):
         raise NetphaseError(

@@ -102,10 +102,12 @@ class Cycle:
         if "_saltations" not in vars(self):
             found: dict[float, list[Saltation]] = {}
             arrivals = self.orbit.ends()[self._breaks - 1] if self.events else ()
-            board = Switchboard(model) if self.events else None
+            switchboard = Switchboard(model) if self.events else None
             for event, arrival in zip(self.events, arrivals, strict=True):
-                assert board is not None
-                if crossing := saltations(board, event, event.before if event.time in found else arrival, self.unfelt):
+                assert switchboard is not None
+                if crossing := saltations(
+                    switchboard, event, event.before if event.time in found else arrival, self.unfelt
+                ):
                     found.setdefault(event.time, []).extend(crossing)
             vars(self)["_saltations"] = found
         return cast(dict[float, list[Saltation]], vars(self)["_saltations"])
@@ -114,12 +116,12 @@ class Cycle:
         """The orbit's breaks at which it, or its field, jumps."""
         return np.searchsorted(self.times, list(self.saltations(model)))
 
-    def hold_switches(self, board: Switchboard, time: float) -> None:
+    def hold_switches(self, switchboard: Switchboard, time: float) -> None:
         """As they are from that time until the next event."""
         if (passed := int(np.searchsorted(self.moments, time, side="right"))) == 0:
-            board.settle(self.events[0].before, self.events[0].crossed, self.events[0].were)
+            switchboard.settle(self.events[0].before, self.events[0].crossed, self.events[0].were)
         else:
-            board.settle(self.events[passed - 1].after)
+            switchboard.settle(self.events[passed - 1].after)
 
     def calm_state(self) -> Floats:
         """In the longest step, where a small error in time matters least, and clear of any event."""

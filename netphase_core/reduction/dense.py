@@ -6,7 +6,7 @@ from netphase_core.arrays import Complexes, Floats, Ints, Numbers
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, gauss
 from netphase_core.integrate.problems import jacobian_entries
-from netphase_core.integrate.stepper import Meter
+from netphase_core.integrate.stepper import Monitor
 from netphase_core.model.build import Model
 from netphase_core.model.events import Flags
 from netphase_core.reduction.cycle import Cycle
@@ -14,22 +14,22 @@ from netphase_core.reduction.linear import LinearFlow
 from netphase_core.reduction.modes import NodeVectors, trace
 from netphase_core.reduction.parts import components, is_network
 from netphase_core.reduction.schur import eigenvectors, periodic_schur
-from netphase_core.reduction.spectrum import equal_to, tidy
+from netphase_core.reduction.spectrum import conventional, equal_to
 
 _WIDEST = 250.0  # e-folds between a curve's least and largest values, so that its square is still a number
 _ERASED = 1e-11  # a direction that an event shrinks so far is gone
 
 
 class DenseFloquet:
-    def __init__(self, model: Model, cycle: Cycle, meter: Meter) -> None:
-        self.model, self.cycle, self.meter = model, cycle, meter
+    def __init__(self, model: Model, cycle: Cycle, monitor: Monitor) -> None:
+        self.model, self.cycle, self.monitor = model, cycle, monitor
         weights = gauss(cycle.orbit.breaks)[1]
         diagonal = _diagonal(model, cycle.orbit.at_gauss())
         log_determinant = cycle.period * weights @ diagonal.sum(axis=1)
         e_folds = cycle.period * weights @ np.abs(diagonal).max(axis=1)
         # Resolving the fastest mode takes a segment for every few of its e-folds; that can be millions.
         stiff = e_folds > 7 * np.clip(4e6 / model.size**2, 400, 4000)
-        self.nodes, factors, smooth, rescaled = _factors(model, cycle, meter, stiff=stiff)
+        self.nodes, factors, smooth, rescaled = _factors(model, cycle, monitor, stiff=stiff)
         self._at = np.flatnonzero(np.append(smooth, True))  # each node's place among the factors
         signs, logs_of_jumps = np.linalg.slogdet(factors[~smooth])
         spans = np.linalg.svd(factors[~smooth], compute_uv=False)
@@ -52,7 +52,7 @@ class DenseFloquet:
             turn = np.angle(signs.prod() * np.exp(1j * found.imag.sum()))
             logs = np.append(found, log_determinant - found.real.sum() + 1j * turn)
         trivial = np.abs(logs - found[self._trivial]).argmin()
-        self.logs = np.append(0j, tidy(np.delete(logs, trivial))[0])
+        self.logs = np.append(0j, conventional(np.delete(logs, trivial))[0])
         self.multiplier = complex(np.exp(min(self.logs[1].real, 50) + 1j * self.logs[1].imag)) if len(logs) > 1 else 0j
 
     def exponents(self, modes: int) -> Complexes:
@@ -60,7 +60,7 @@ class DenseFloquet:
 
     def psf(self) -> tuple[Curve, float]:
         left = self._at_nodes(np.array([self._trivial]), 0j, left=True)
-        return trace(self.model, self.cycle, self.nodes, left, 0, self.meter, adjoint=True)
+        return trace(self.model, self.cycle, self.nodes, left, 0, self.monitor, adjoint=True)
 
     def vectors(self, mode: int, psf: Curve) -> NodeVectors:
         log, count = self.logs[mode], len(equal_to(self.logs, mode))
@@ -119,13 +119,13 @@ def _diagonal(model: Model, states: Floats) -> Floats:
     return np.concatenate([jacobian_entries(model, batch)[:, own] @ gather for batch in batches])
 
 
-def _factors(model: Model, cycle: Cycle, meter: Meter, *, stiff: bool) -> tuple[Floats, Floats, Flags, float]:
+def _factors(model: Model, cycle: Cycle, monitor: Monitor, *, stiff: bool) -> tuple[Floats, Floats, Flags, float]:
     """The flow's Jacobian, in scaled variables, over segments so short that no direction drowns in another.
 
     The jump at an event is a factor too, which takes no time. Returns the nodes, the factors, which of them are
     smooth, and by how much the changes of scale lower the logarithms of the jumps' determinants.
     """
-    flow, mesh, limit = LinearFlow(model, cycle, meter), cycle.times, np.log(cycle.precision.condition)
+    flow, mesh, limit = LinearFlow(model, cycle, monitor), cycle.times, np.log(cycle.precision.condition)
     nodes, factors, smooth, length, rescaled = [0.0], [], [], mesh[1], 0.0
     stops, jumps = np.append(cycle.moments, cycle.period), cycle.saltations(model)
     units = cycle.local_scales(mesh[:1])[0]
@@ -154,7 +154,7 @@ def _factors(model: Model, cycle: Cycle, meter: Meter, *, stiff: bool) -> tuple[
                 factors.append(flow.jump(np.diag(after), end) / units[:, None])
                 smooth.append(False)
                 rescaled += np.log(units / after).sum()
-            meter.say(0.3 + 0.4 * end / cycle.period, "Finding the Floquet modes")
+            monitor.report(0.3 + 0.4 * end / cycle.period, "Finding the Floquet modes")
     return np.array(nodes), np.array(factors), np.array(smooth), rescaled
 
 

@@ -7,7 +7,7 @@ from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import Curve
 from netphase_core.integrate.saltation import saltations
-from netphase_core.integrate.stepper import Meter, Stepper
+from netphase_core.integrate.stepper import Monitor, Stepper
 from netphase_core.integrate.switchboard import Switchboard
 from netphase_core.model.build import Model
 from netphase_core.reduction.cycle import Cycle
@@ -26,8 +26,8 @@ def refuse_grazing(model: Model, cycle: Cycle) -> None:
     """A level that turns round at 0 is crossed after a push one way, and missed after a push the other way."""
     if model.events is None or 8 * len(cycle.orbit.pieces) * model.events.lengths[0] > _MOST_LEVELS:
         return
-    board = Switchboard(model)
-    values = board.levels(cycle.orbit.at_gauss())
+    switchboard = Switchboard(model)
+    values = switchboard.levels(cycle.orbit.at_gauss())
     sizes, near = np.ptp(values, axis=0), np.abs(values)
     turns = (values - np.roll(values, 1, axis=0)) * (np.roll(values, -1, axis=0) - values) < 0
     for switch in np.flatnonzero((turns & (near < 1e-2 * sizes)).any(axis=0)).tolist():
@@ -37,8 +37,12 @@ def refuse_grazing(model: Model, cycle: Cycle) -> None:
             # Not a jump, where the level stays on one side, nor a level that dies away to 0.
             close, far = (level(phase + np.array([-step, step]))[:, 0] for step in (1e-7, 0.03))
             smooth = np.abs(close).max() < 2 * _TOUCHING * sizes[switch] and _is_level(level, phase, sizes[switch])
-            if smooth and np.abs(far).min() > 30 * _TOUCHING * sizes[switch] and _matters(board, cycle, phase, switch):
-                name = board.name(cycle.orbit(phase + 0.03), switch)
+            if (
+                smooth
+                and np.abs(far).min() > 30 * _TOUCHING * sizes[switch]
+                and _matters(switchboard, cycle, phase, switch)
+            ):
+                name = switchboard.name(cycle.orbit(phase + 0.03), switch)
                 raise NetphaseError(
                     "unresolved",
                     f"A cycle of period {cycle.period:.6g} was found, but it is grazing a switch on {name}: it only "
@@ -52,23 +56,23 @@ def _is_level(level: Curve, phase: float, size: float) -> bool:
     return bool(np.abs(level.derivative()(phase + np.array([-1e-7, 1e-7]))).max() < 1e-2 * size)
 
 
-def _matters(board: Switchboard, cycle: Cycle, phase: float, switch: int) -> bool:
+def _matters(switchboard: Switchboard, cycle: Cycle, phase: float, switch: int) -> bool:
     """Whether being just past the switch would make a rate jump, or fire a reset."""
     state = cycle.orbit(phase)
-    board.held[:] = np.nan
-    _, columns, values = board.slopes(state, board.events.switches[[switch]] + 1)
+    switchboard.held[:] = np.nan
+    _, columns, values = switchboard.slopes(state, switchboard.events.switches[[switch]] + 1)
     normal = np.bincount(columns, values, len(state)) * cycle.scales.size
     step = 1e-5 * cycle.scales.size * normal / np.abs(normal).max()
     for side in (-1, 1):
-        board.settle(state - side * step)
-        before = board.rates(state)
-        fired = board.fire(state + side * step)[1]
-        if fired or (np.abs(board.rates(state) - before) > 1e-4 * cycle.omega * cycle.scales.size).any():
+        switchboard.settle(state - side * step)
+        before = switchboard.rates(state)
+        fired = switchboard.fire(state + side * step)[1]
+        if fired or (np.abs(switchboard.rates(state) - before) > 1e-4 * cycle.omega * cycle.scales.size).any():
             return True
     return False
 
 
-def ambiguous_order(model: Model, cycle: Cycle, meter: Meter) -> NetphaseError | None:
+def ambiguous_order(model: Model, cycle: Cycle, monitor: Monitor) -> NetphaseError | None:
     """The refusal, if events that come at one instant act otherwise when a small push parts them the other way."""
     moments = [(time, each.switch) for time, found in cycle.saltations(model).items() for each in found]
     times = np.array([time for time, _ in moments])
@@ -82,11 +86,11 @@ def ambiguous_order(model: Model, cycle: Cycle, meter: Meter) -> NetphaseError |
         push = parting * np.abs(problems.rates(model, start)) * random.uniform(-1, 1, model.size)
         probe = cycle.scales.size * random.standard_normal(model.size)
         one, other = (
-            _across(model, cycle, start + way * push, probe, last - first + 2 * margin, meter) for way in (-1, 1)
+            _across(model, cycle, start + way * push, probe, last - first + 2 * margin, monitor) for way in (-1, 1)
         )
         if not np.abs(one - other).max() < 1e-2 * max(np.abs(one).max(), 1.0):
-            board = Switchboard(model)
-            names = list(dict.fromkeys(board.name(start, moments[k][1]) for k in cluster[:50]))
+            switchboard = Switchboard(model)
+            names = list(dict.fromkeys(switchboard.name(start, moments[k][1]) for k in cluster[:50]))
             advice = (
                 _PART_CELLS
                 if is_network(model)
@@ -101,12 +105,12 @@ def ambiguous_order(model: Model, cycle: Cycle, meter: Meter) -> NetphaseError |
     return None
 
 
-def _across(model: Model, cycle: Cycle, state: Floats, probe: Floats, duration: float, meter: Meter) -> Floats:
+def _across(model: Model, cycle: Cycle, state: Floats, probe: Floats, duration: float, monitor: Monitor) -> Floats:
     """Where a short run ends, and what its events make of a perturbation; both in the variables' sizes."""
-    stepper, size = Stepper(model, problems.free(model), cycle.precision.orbit, meter), cycle.scales.size
+    stepper, size = Stepper(model, problems.free(model), cycle.precision.orbit, monitor), cycle.scales.size
     flow = stepper.run(state, 0.0, duration, cycle.scales.floor, "states").checked()
-    board, vectors = Switchboard(model), probe[:, None]
+    switchboard, vectors = Switchboard(model), probe[:, None]
     for event in flow.events:
-        for saltation in saltations(board, event, event.before, cycle.unfelt):
+        for saltation in saltations(switchboard, event, event.before, cycle.unfelt):
             vectors = saltation.carry(vectors, adjoint=False)
     return np.concatenate([(flow.state - state) / size, vectors[:, 0] / size])

@@ -6,25 +6,25 @@ import numpy as np
 
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
-from netphase_core.integrate.stepper import Meter
+from netphase_core.integrate.stepper import Monitor
 from netphase_core.model.build import Model, narrowed
 from netphase_core.model.frame import Frame
 from netphase_core.reduction import refusals
-from netphase_core.reduction.settle import NotConservedError, Settled, settle
-from netphase_core.reduction.simplify import Plan, first_plan, frame_notes, make_frame, piloted
+from netphase_core.reduction.settle import NotConservedError, StableCycle, settle
+from netphase_core.reduction.simplify import Plan, first_plan, frame_notes, make_frame, with_pilot_run
 from netphase_core.reduction.transient import Transient
 from netphase_core.study.schema import Study
 
 _WIDEST = 1500  # variables in a last search for totals across elements
 
 
-def prepare(study: Study, meter: Meter) -> tuple[Plan, Frame | None]:
+def prepare(study: Study, monitor: Monitor) -> tuple[Plan, Frame | None]:
     plan = first_plan(study)
     frame = make_frame(plan)
     model = plan.model
     steep = np.bincount(model.columns, ~np.isfinite(problems.jacobian_entries(model, model.initial)), model.size) > 0
     if steep.any() or (frame is not None and len(frame.conserved)):
-        plan = piloted(plan, meter)
+        plan = with_pilot_run(plan, monitor)
         # A drug that is absent stays at 0, where a Hill term's slope may be infinite.
         plan = replace(
             plan, still=steep & (plan.states == model.initial).all(axis=0) & (plan.states != model.initial).any()
@@ -33,15 +33,15 @@ def prepare(study: Study, meter: Meter) -> tuple[Plan, Frame | None]:
     return plan, frame
 
 
-def find_cycle(study: Study, meter: Meter) -> tuple[Model, Settled]:
+def find_cycle(study: Study, monitor: Monitor) -> tuple[Model, StableCycle]:
     """The narrowed model, and its cycle."""
-    plan, frame = prepare(study, meter)
+    plan, frame = prepare(study, monitor)
     first: NetphaseError | None = None
     for _ in range(10):
         model, notes = narrowed(plan.model, frame), frame_notes(plan, frame)
         if not model.size:
             raise refusals.motionless(plan.model)
-        run = Transient(model, model.initial, meter)
+        run = Transient(model, model.initial, monitor)
         try:
             settled = settle(run)
         except NotConservedError as error:

@@ -5,7 +5,7 @@ import numpy as np
 from netphase_core.arrays import Floats, Numbers
 from netphase_core.integrate import problems
 from netphase_core.integrate.kernels.steps import REACHED
-from netphase_core.integrate.stepper import Flow, Keep, Meter, Stepper
+from netphase_core.integrate.stepper import Flow, Keep, Monitor, Stepper
 from netphase_core.model.build import Model
 from netphase_core.reduction.cycle import Cycle
 
@@ -20,13 +20,13 @@ class LinearFlow:
         self,
         model: Model,
         cycle: Cycle,
-        meter: Meter,
+        monitor: Monitor,
         *,
         adjoint: bool = False,
         shift: complex = 0,
         tolerance: float = 0,
     ) -> None:
-        self.model, self.cycle, self.meter, self.adjoint, self.shift = model, cycle, meter, adjoint, shift
+        self.model, self.cycle, self.monitor, self.adjoint, self.shift = model, cycle, monitor, adjoint, shift
         self.tolerance = tolerance or cycle.precision.linear
         self._steppers: dict[int, Stepper] = {}
 
@@ -56,7 +56,7 @@ class LinearFlow:
         found = self.cycle.saltations(self.model).get(time, [])
         for saltation in found[::-1] if self.adjoint else found:
             vectors = saltation.carry(vectors, adjoint=self.adjoint)
-        self.meter.spend(1e5 * len(found))
+        self.monitor.spend(1e5 * len(found))
         return vectors
 
     def smooth(self, vectors: Numbers, start: float, end: float, keep: Keep = "nothing") -> Flow:
@@ -67,10 +67,10 @@ class LinearFlow:
             problem = problems.linear(
                 self.model, cycle.times, cycle.orbit.pieces, adjoint=self.adjoint, width=width, shift=self.shift
             )
-            self._steppers[width] = Stepper(self.model, problem, self.tolerance, self.meter)
+            self._steppers[width] = Stepper(self.model, problem, self.tolerance, self.monitor)
         stepper, units = self._steppers[width], cycle.scales.size
-        if stepper.board and cycle.events:
-            cycle.hold_switches(stepper.board, start)
+        if stepper.switchboard and cycle.events:
+            cycle.hold_switches(stepper.switchboard, start)
         if cycle.has_local_scales:
             along = cycle.local_scales(np.linspace(start, end, 9))
             units = along.max(axis=0) if self.adjoint else along.min(axis=0)

@@ -24,21 +24,21 @@ _E_FOLDS = 5.0  # in each part. Shear on a torus gives log 2 in the second, and 
 
 
 @dataclass(frozen=True)
-class Parting:
+class Divergence:
     exponent: float
     chaotic: bool  # a perturbation grew all along the run
     noisy: bool  # a run at another tolerance parted far sooner than that growth explains
 
 
-def parting(run: Transient) -> Parting | None:
+def divergence(run: Transient) -> Divergence | None:
     """From where the run stands, which it does not move. None if the linear flow cannot be followed."""
-    model, meter, scales = run.model, run.meter, run.scales
-    fine, rough = (Stepper(model, problems.free(model), each, meter) for each in (_PRECISION.orbit, _ROUGHER))
-    state, started = run.state, meter.work
+    model, monitor, scales = run.model, run.monitor, run.scales
+    fine, rough = (Stepper(model, problems.free(model), each, monitor) for each in (_PRECISION.orbit, _ROUGHER))
+    state, started = run.state, monitor.work
     twin: Floats | None = state
     vector = scales.local(state) * np.random.default_rng(0).standard_normal(model.size) / np.sqrt(model.size)
     times, logs, noisy = [0.0], [0.0], False
-    while len(logs) <= _LEGS[0] or (len(logs) <= _LEGS[1] and meter.work - started < _WORK):
+    while len(logs) <= _LEGS[0] or (len(logs) <= _LEGS[1] and monitor.work - started < _WORK):
         flow = fine.run(state, 0.0, problems.FOREVER, scales.floor, "pieces", _LEG)
         if flow.status != PAUSED:
             return None
@@ -46,7 +46,7 @@ def parting(run: Transient) -> Parting | None:
         last = len(flow.record) - 1
         span, path = (flow.times[last] + flow.times[last + 1]) / 2, make_cycle(flow, scales, _PRECISION)
         try:
-            vector = LinearFlow(model, path, meter).carry(vector[:, None], 0.0, span)[:, 0]
+            vector = LinearFlow(model, path, monitor).carry(vector[:, None], 0.0, span)[:, 0]
         except NetphaseError as error:
             if error.kind != "unresolved":
                 raise
@@ -64,7 +64,7 @@ def parting(run: Transient) -> Parting | None:
                 twin, noisy = None, max(logs) < _E_FOLDS
     # The greatest length so far, since the length itself swings with the speed along the orbit.
     highs = np.maximum.accumulate(logs)[np.linspace(0, len(logs) - 1, _PARTS + 1).astype(int)]
-    return Parting(
+    return Divergence(
         float(np.polyfit(np.array(times) / times[-1], logs, 1)[0] / times[-1]),
         bool(np.diff(highs).min() > _E_FOLDS),
         noisy,

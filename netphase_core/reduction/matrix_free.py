@@ -6,13 +6,13 @@ from netphase_core.arrays import Complexes, Floats, Numbers
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import Curve
-from netphase_core.integrate.stepper import Meter, Stepper
+from netphase_core.integrate.stepper import Monitor, Stepper
 from netphase_core.model.build import Model
 from netphase_core.reduction.cycle import Cycle, make_cycle
 from netphase_core.reduction.krylov import BlockArnoldi, RecyclingSolver
 from netphase_core.reduction.linear import LinearFlow
 from netphase_core.reduction.modes import NodeVectors, trace
-from netphase_core.reduction.spectrum import equal_to, tidy
+from netphase_core.reduction.spectrum import conventional, equal_to
 
 _BLOCK = 4
 _MOST_VECTORS = 480, 960  # the more for the largest networks, whose exponents lie closer together
@@ -23,8 +23,8 @@ _SEGMENTS = 8
 class MatrixFreeFloquet:
     liouville_error = None  # that needs every exponent
 
-    def __init__(self, model: Model, cycle: Cycle, meter: Meter) -> None:
-        self.model, self.cycle, self.meter = model, cycle, meter
+    def __init__(self, model: Model, cycle: Cycle, monitor: Monitor) -> None:
+        self.model, self.cycle, self.monitor = model, cycle, monitor
         self.nodes = np.linspace(0.0, cycle.period, _SEGMENTS + 1)
         self.units = cycle.local_scales(self.nodes[:1]).T
         self._along = problems.rates(model, cycle.orbit(cycle.phase(self.nodes)))
@@ -33,10 +33,10 @@ class MatrixFreeFloquet:
         self._psf: Curve | None = None
 
         # Solving needs only rough products, since the residuals are taken with exact ones.
-        stepper = Stepper(model, problems.free(model), 1e-5, meter)
+        stepper = Stepper(model, problems.free(model), 1e-5, monitor)
         flow = stepper.run(cycle.orbit.starts()[0], 0.0, cycle.period, cycle.scales.floor, "pieces").checked()
         coarse = make_cycle(flow, cycle.scales, cycle.precision)
-        rough = LinearFlow(model, coarse, meter, adjoint=True, tolerance=1e-5)
+        rough = LinearFlow(model, coarse, monitor, adjoint=True, tolerance=1e-5)
         self._solver = RecyclingSolver(lambda z: self._bordered(rough, z), model.size)
         self.multiplier = self._probe()
 
@@ -50,7 +50,7 @@ class MatrixFreeFloquet:
     def _probe(self) -> complex:
         """The largest multiplier, roughly. A random vector holds every mode, so the solver cannot reduce it
         without coming upon any multiplier that is near 1 or past it."""
-        self.meter.say(0.35, "Testing the cycle's stability")
+        self.monitor.report(0.35, "Testing the cycle's stability")
         target = np.random.default_rng(0).standard_normal(self.model.size)
         for _ in range(30):
             done = self._solver.solve(target, 0.03 / np.sqrt(self.model.size), most=12)[1]
@@ -70,19 +70,19 @@ class MatrixFreeFloquet:
         return complex(1 - values[moduli.argmax()])
 
     def psf(self) -> tuple[Curve, float]:
-        exact = LinearFlow(self.model, self.cycle, self.meter, adjoint=True)
+        exact = LinearFlow(self.model, self.cycle, self.monitor, adjoint=True)
         along = self._along[0] / self.units[:, 0]
         along /= np.linalg.norm(along)
         z, residual, before = np.zeros(self.model.size), along, np.inf
         for attempt in range(8):
-            self.meter.say(0.45 + 0.03 * attempt, "Finding the PSF")
+            self.monitor.report(0.45 + 0.03 * attempt, "Finding the PSF")
             length, goal = float(np.linalg.norm(residual)), 10 * self.cycle.precision.linear * float(np.linalg.norm(z))
             if length < goal or length > 0.5 * before:
                 break
             z += self._solver.solve(residual, max(3e-5, 0.5 * goal / length))[0]
             residual, before = along - self._bordered(exact, z), length
         ends = np.array([z[:, None] / self.units] * 2)
-        curve, miss = trace(self.model, self.cycle, self.nodes[[0, -1]], ends, 0, self.meter, adjoint=True)
+        curve, miss = trace(self.model, self.cycle, self.nodes[[0, -1]], ends, 0, self.monitor, adjoint=True)
         self.trivial_error = abs(float(curve.starts()[0] @ self._along[0] / (curve.ends()[-1] @ self._along[0])) - 1)
         self._psf = curve
         return curve, miss
@@ -103,7 +103,7 @@ class MatrixFreeFloquet:
         """Grow a subspace until it holds the leading modes, or is as large as is reasonable."""
         arnoldi = None if psf is None else self._arnoldi.get(adjoint)
         if arnoldi is None:
-            flow = LinearFlow(self.model, self.cycle, self.meter, adjoint=adjoint)
+            flow = LinearFlow(self.model, self.cycle, self.monitor, adjoint=adjoint)
             units = 1 / self.units if adjoint else self.units
             at_nodes = None if psf is None else psf(self.cycle.phase(self.nodes))
             start = np.random.default_rng(int(adjoint)).standard_normal((self.model.size, _BLOCK))
@@ -118,7 +118,7 @@ class MatrixFreeFloquet:
                 if residuals[np.abs(values) >= (1 - 1e-5) * abs(values[wanted - 1])].max() < tolerance:
                     break
             if psf is not None:
-                self.meter.say(
+                self.monitor.report(
                     0.75 + 0.1 * (1 - adjoint + arnoldi.count / arnoldi.most), "Separating the slowest modes"
                 )
             arnoldi.grow()
@@ -128,7 +128,7 @@ class MatrixFreeFloquet:
         """Logarithms of multipliers, vectors in scaled variables, and how many of them have converged."""
         arnoldi = self._converge(modes, adjoint=adjoint, tolerance=_CONVERGED, psf=self._psf or self.psf()[0])
         values, residuals, coordinates = arnoldi.ritz()
-        logs, order = tidy(np.log(values[: modes + 4 * _BLOCK] + 1e-300))
+        logs, order = conventional(np.log(values[: modes + 4 * _BLOCK] + 1e-300))
         good = int(np.append(residuals[order] > 10 * _CONVERGED, True).argmax())
         # A block shows no more copies of an exponent than it has vectors; there may be more.
         crowded = [k for k in range(good) if len(equal_to(logs, k)) >= _BLOCK or equal_to(logs, k)[-1] >= good]
@@ -165,7 +165,7 @@ class MatrixFreeFloquet:
                 :, : vectors.shape[1]
             ]
         assert self._psf is not None
-        flow = LinearFlow(self.model, self.cycle, self.meter, adjoint=adjoint, shift=log / self.cycle.period)
+        flow = LinearFlow(self.model, self.cycle, self.monitor, adjoint=adjoint, shift=log / self.cycle.period)
         values = self._sweep(
             flow, start / self.units if adjoint else start * self.units, self._psf(self.cycle.phase(self.nodes))
         )

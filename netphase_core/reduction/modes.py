@@ -8,7 +8,7 @@ from netphase_core.arrays import Floats, Numbers
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve
 from netphase_core.integrate.problems import rates
-from netphase_core.integrate.stepper import Meter
+from netphase_core.integrate.stepper import Monitor
 from netphase_core.model.build import Model
 from netphase_core.reduction.cycle import Cycle
 from netphase_core.reduction.linear import LinearFlow
@@ -43,10 +43,10 @@ class Mode:
 
 
 def trace(
-    model: Model, cycle: Cycle, nodes: Floats, values: Numbers, exponent: complex, meter: Meter, *, adjoint: bool
+    model: Model, cycle: Cycle, nodes: Floats, values: Numbers, exponent: complex, monitor: Monitor, *, adjoint: bool
 ) -> tuple[Curve, float]:
     """The curve through the values at the nodes, and by how much its segments miss the next node."""
-    flow = LinearFlow(model, cycle, meter, adjoint=adjoint, shift=exponent)
+    flow = LinearFlow(model, cycle, monitor, adjoint=adjoint, shift=exponent)
     units = cycle.local_scales(nodes)[:, :, None] ** (1 if adjoint else -1)
     lengths = np.linalg.norm(values * units, axis=1).max(axis=1)
     times, pieces, miss = [np.array([-cycle.period if adjoint else 0.0])], [], 0.0
@@ -79,16 +79,16 @@ def scale_psf(model: Model, cycle: Cycle, curve: Curve) -> tuple[Curve, float]:
     return Curve(curve.breaks, curve.pieces * (cycle.omega / level)), float((np.abs(products - level) / sizes).max())
 
 
-def make_mode(model: Model, cycle: Cycle, psf: Curve, vectors: NodeVectors, meter: Meter) -> Mode:
+def make_mode(model: Model, cycle: Cycle, psf: Curve, vectors: NodeVectors, monitor: Monitor) -> Mode:
     exponent, nodes, right = vectors.exponent, vectors.nodes, vectors.right
-    curve, miss = trace(model, cycle, nodes, vectors.left, exponent, meter, adjoint=True)
+    curve, miss = trace(model, cycle, nodes, vectors.left, exponent, monitor, adjoint=True)
     count = right.shape[2]
     isf = curve(0.0).reshape(-1, count)
     if vectors.separated:
         time = (-cycle.orbit.breaks[0] / cycle.omega) % cycle.period
         time = next(iter(cycle.moments[np.abs(cycle.moments - time) < 1e-13 * cycle.period]), time)
         k = min(int(np.searchsorted(nodes, time, side="right")), len(nodes) - 1) - 1
-        at_origin = LinearFlow(model, cycle, meter, shift=exponent).carry(right[k], nodes[k], time)
+        at_origin = LinearFlow(model, cycle, monitor, shift=exponent).carry(right[k], nodes[k], time)
     else:
         at_origin = isf.conj()
     # The norm and the largest component are those of the vector that users see.

@@ -8,7 +8,7 @@ import numpy as np
 from netphase_core.arrays import Floats
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
-from netphase_core.integrate.stepper import Meter, Stepper
+from netphase_core.integrate.stepper import Monitor, Stepper
 from netphase_core.model.build import Model
 from netphase_core.reduction.cycle import DENSE_UP_TO, Cycle, Precision, make_cycle
 from netphase_core.reduction.krylov import RecyclingSolver
@@ -24,20 +24,20 @@ class _GiveUpError(Exception):
 
 
 def polish(
-    model: Model, guess: Guess, scales: Scales, precision: Precision, meter: Meter, reach: float = 0.05
+    model: Model, guess: Guess, scales: Scales, precision: Precision, monitor: Monitor, reach: float = 0.05
 ) -> Cycle | None:
     """The cycle within `reach` diameters of the guess, if there is one. Any further off, it might be
     another rhythm than the one that the network is heading for."""
     cycle: Cycle | None
     try:
-        cycle = _iterate(model, guess, scales, precision, meter, reach)
+        cycle = _iterate(model, guess, scales, precision, monitor, reach)
     except (_GiveUpError, np.linalg.LinAlgError):
-        cycle = _relax(model, guess, scales, precision, meter) if guess.miss < 1e-6 else None
+        cycle = _relax(model, guess, scales, precision, monitor) if guess.miss < 1e-6 else None
     if cycle is None:
         return None
     if (count := repeats(model, cycle)) > 1:
         return polish(
-            model, replace(guess, state=cycle.orbit(0.0), period=cycle.period / count), scales, precision, meter
+            model, replace(guess, state=cycle.orbit(0.0), period=cycle.period / count), scales, precision, monitor
         )
     states = np.concatenate([cycle.orbit.starts(), cycle.orbit.ends()[-1:]])
     times = cycle.times
@@ -48,19 +48,19 @@ def polish(
     return replace(cycle, scales=measure_scales(model, times, states, scales.size))
 
 
-def _iterate(model: Model, guess: Guess, scales: Scales, precision: Precision, meter: Meter, reach: float) -> Cycle:
+def _iterate(model: Model, guess: Guess, scales: Scales, precision: Precision, monitor: Monitor, reach: float) -> Cycle:
     state, period, units = guess.state, guess.period, scales.local(guess.state)
     dense = model.size <= DENSE_UP_TO
     rough = 1e-8 if dense or model.events else 1e-6
 
     def orbit(tolerance: float) -> tuple[Cycle, Floats]:
-        flow = Stepper(model, problems.free(model), tolerance, meter).run(state, 0.0, period, scales.floor, "pieces")
+        flow = Stepper(model, problems.free(model), tolerance, monitor).run(state, 0.0, period, scales.floor, "pieces")
         if not flow.reached:
             raise _GiveUpError
         return make_cycle(flow, scales, precision), flow.state
 
     cycle, end = orbit(rough)
-    step = _linearise(model, cycle, end, units, meter, guess.miss)
+    step = _linearise(model, cycle, end, units, monitor, guess.miss)
     before, refreshes = np.inf, 0
     for iteration in range(30):
         gap = difference(model, end, state) / units
@@ -75,7 +75,7 @@ def _iterate(model: Model, guess: Guess, scales: Scales, precision: Precision, m
             if length > before or refreshes == 3:
                 raise _GiveUpError
             refreshes += 1
-            step = _linearise(model, *orbit(rough), units, meter, guess.miss)
+            step = _linearise(model, *orbit(rough), units, monitor, guess.miss)
             change, longer = step(gap)
         elif iteration > 3 and length > 0.9 * before:
             if closure < 1e-7:
@@ -91,12 +91,12 @@ def _iterate(model: Model, guess: Guess, scales: Scales, precision: Precision, m
     raise _GiveUpError
 
 
-def _relax(model: Model, guess: Guess, scales: Scales, precision: Precision, meter: Meter) -> Cycle | None:
+def _relax(model: Model, guess: Guess, scales: Scales, precision: Precision, monitor: Monitor) -> Cycle | None:
     """By the return map alone. On a canard the period is too steep a function of the start for Newton's method."""
     state, period, units, before = guess.state, guess.period, scales.local(guess.state), np.inf
     for _ in range(12):
         for _ in range(6):  # from one start the steps make the same errors, so the time can settle
-            stepper = Stepper(model, problems.free(model), precision.orbit, meter)
+            stepper = Stepper(model, problems.free(model), precision.orbit, monitor)
             flow = stepper.run(state, 0.0, period, scales.floor, "pieces")
             gap, along = difference(model, flow.state, state) / units, problems.rates(model, flow.state) / units
             late = float(along @ gap / (along @ along))
@@ -113,12 +113,12 @@ def _relax(model: Model, guess: Guess, scales: Scales, precision: Precision, met
     return None
 
 
-def _linearise(model: Model, cycle: Cycle, end: Floats, units: Floats, meter: Meter, miss: float) -> Step:
+def _linearise(model: Model, cycle: Cycle, end: Floats, units: Floats, monitor: Monitor, miss: float) -> Step:
     """One unknown z holds both changes: its part along the flow is the period's, and the rest the start's."""
     along = problems.rates(model, end) / units
     normal = along / (along @ along)
     dense = model.size <= DENSE_UP_TO
-    tangent = LinearFlow(model, cycle, meter, tolerance=1e-8 if dense else 1e-5)
+    tangent = LinearFlow(model, cycle, monitor, tolerance=1e-8 if dense else 1e-5)
 
     def bordered(z: Floats) -> Floats:
         sliding = np.outer(along, normal @ z)

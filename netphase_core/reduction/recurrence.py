@@ -7,7 +7,7 @@ import numpy as np
 
 from netphase_core.arrays import Floats
 from netphase_core.integrate import problems
-from netphase_core.integrate.stepper import Meter, Stepper
+from netphase_core.integrate.stepper import Monitor, Stepper
 from netphase_core.model.build import Model
 from netphase_core.reduction.cycle import Cycle
 from netphase_core.reduction.scales import difference
@@ -25,7 +25,7 @@ class Guess:
     miss: float  # as a fraction of the diameter
 
 
-def near_returns(model: Model, stretch: Stretch, meter: Meter) -> Iterator[Guess]:
+def near_returns(model: Model, stretch: Stretch, monitor: Monitor) -> Iterator[Guess]:
     """Shortest first. A longer one is offered only if it closes much better, as after a period doubling."""
     times, states, size = stretch.times, stretch.states, stretch.scales.size
     if len(times) < 16 or ((stretch.extent() / size).max() < 1e-4 and not stretch.is_firing):  # mere noise at rest
@@ -33,7 +33,7 @@ def near_returns(model: Model, stretch: Stretch, meter: Meter) -> Iterator[Guess
     # The longest late step is a calm place, where Newton's method is not thrown by a small error in time.
     late = len(times) * 3 // 4
     here = late + int(np.diff(times[late:]).argmax())
-    if model.events and (middle := _halfway(model, stretch, here, meter)) is not None:  # a step may start at an event
+    if model.events and (middle := _halfway(model, stretch, here, monitor)) is not None:  # a step may start at an event
         times = np.insert(times, here + 1, (times[here] + times[here + 1]) / 2)
         states, here = np.insert(states, here + 1, middle, axis=0), here + 1
     gaps = difference(model, states[: here + 1], states[here]) / size
@@ -44,7 +44,7 @@ def near_returns(model: Model, stretch: Stretch, meter: Meter) -> Iterator[Guess
     heights = gaps @ normal
     flowing = np.diff(times[:here]) > 0  # a reset may jump across the section
     crossings = np.flatnonzero((heights[:-2] < 0) & (heights[1:-1] >= 0) & flowing)[::-1][:_MOST_LOOPS]
-    stepper = Stepper(model, problems.free(model), stretch.tolerance, meter)
+    stepper = Stepper(model, problems.free(model), stretch.tolerance, monitor)
     low, high, done = states[here], states[here], here
     best = 3 * _NEAR
     for k in crossings:
@@ -68,8 +68,8 @@ def near_returns(model: Model, stretch: Stretch, meter: Meter) -> Iterator[Guess
                 return
 
 
-def _halfway(model: Model, stretch: Stretch, step: int, meter: Meter) -> Floats | None:
-    stepper, length = Stepper(model, problems.free(model), stretch.tolerance, meter), np.diff(stretch.times)[step]
+def _halfway(model: Model, stretch: Stretch, step: int, monitor: Monitor) -> Floats | None:
+    stepper, length = Stepper(model, problems.free(model), stretch.tolerance, monitor), np.diff(stretch.times)[step]
     flow = stepper.run(stretch.states[step], 0.0, length / 2, stretch.scales.floor, steps=2000)
     return flow.state if flow.reached else None
 

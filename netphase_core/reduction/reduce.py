@@ -6,7 +6,7 @@ import numpy as np
 
 from netphase_core.arrays import Complexes
 from netphase_core.errors import NetphaseError
-from netphase_core.integrate.stepper import Meter
+from netphase_core.integrate.stepper import Monitor
 from netphase_core.model.build import Model
 from netphase_core.progress import Progress
 from netphase_core.reduction import checks, refusals
@@ -16,8 +16,8 @@ from netphase_core.reduction.modes import Mode, scale_psf
 from netphase_core.reduction.newton import polish
 from netphase_core.reduction.origin import find_origin
 from netphase_core.reduction.recurrence import Guess
-from netphase_core.reduction.result import NOT_SEPARATED, Reduction, find_mode, leader
-from netphase_core.reduction.settle import Floquet, Settled, analyse
+from netphase_core.reduction.result import NOT_SEPARATED, Reduction, find_mode, first_equal
+from netphase_core.reduction.settle import Floquet, StableCycle, floquet_analysis
 from netphase_core.reduction.spectrum import logarithms
 from netphase_core.study.frozen import frozen_notes
 from netphase_core.study.schema import Study
@@ -34,23 +34,23 @@ def reduce(study: Study, *, modes: int = 1, progress: Progress | None = None) ->
     """
     if modes < 0:
         raise NetphaseError("input", f"modes must be 0 or more, not {modes}.")
-    meter = Meter(progress)
-    meter.say(0.0, "Compiling the equations")
+    monitor = Monitor(progress)
+    monitor.report(0.0, "Compiling the equations")
     with np.errstate(all="ignore"):  # trial states overflow; every result is checked instead
         try:
-            model, found = find_cycle(study, meter)
+            model, found = find_cycle(study, monitor)
         except NetphaseError as error:
             raise refusals.with_advice(error, study) from None
-    return reduce_cycle(study, model, found, modes, meter)
+    return reduce_cycle(study, model, found, modes, monitor)
 
 
-def reduce_cycle(study: Study, model: Model, found: Settled, modes: int, meter: Meter) -> Reduction:
+def reduce_cycle(study: Study, model: Model, found: StableCycle, modes: int, monitor: Monitor) -> Reduction:
     """The reduction of a stable cycle that is already known."""
     with np.errstate(all="ignore"):
-        reduction = _assemble(study, model, found.cycle, found.floquet, modes, meter)
+        reduction = _assemble(study, model, found.cycle, found.floquet, modes, monitor)
         doubt = 0.0
         if not all(check.passed for check in reduction.checks) or _sensitivity(reduction) > _SENSITIVE:
-            reduction, doubt = _refine(reduction, model, found.cycle, modes, meter)
+            reduction, doubt = _refine(reduction, model, found.cycle, modes, monitor)
     failed = [check for check in reduction.checks if not check.passed]
     for check in failed:
         if not check.value <= checks.REFUSED_PAST:
@@ -76,7 +76,7 @@ def reduce_cycle(study: Study, model: Model, found: Settled, modes: int, meter: 
             f"The integrator's errors may move the period by {doubt:.0e} of itself, so trust about "
             f"{int(-np.log10(doubt))} digits of it. {_WHY_SENSITIVE}"
         )
-    meter.say(1.0, "Done")
+    monitor.report(1.0, "Done")
     reduction = replace(reduction, notes=(*frozen_notes(study), *found.notes, *warnings, *reduction.notes))
     vars(reduction)["_model"] = model  # spare the cached property its work
     return reduction
@@ -89,18 +89,18 @@ def _sensitivity(reduction: Reduction) -> float:
     return float(np.abs(psf.starts() * sizes).max())
 
 
-def _refine(first: Reduction, model: Model, cycle: Cycle, modes: int, meter: Meter) -> tuple[Reduction, float]:
+def _refine(first: Reduction, model: Model, cycle: Cycle, modes: int, monitor: Monitor) -> tuple[Reduction, float]:
     """The better of two precisions, and the share of the period that is in doubt."""
-    meter.say(0.9, "Refining")
+    monitor.report(0.9, "Refining")
     guess = Guess(cycle.orbit(0.0), cycle.period, diameter=1.0, miss=0.0)
     doubt = _sensitivity(first) * cycle.precision.orbit  # unless it can be measured
     try:
-        if (finer := polish(model, guess, cycle.scales, precisions(model)[1], meter)) is None:
+        if (finer := polish(model, guess, cycle.scales, precisions(model)[1], monitor)) is None:
             return first, doubt
         doubt = abs(finer.period / cycle.period - 1)
         if doubt < _SURE and all(check.passed for check in first.checks):
             return first, doubt
-        second = _assemble(first.study, model, finer, analyse(model, finer, meter), modes, meter)
+        second = _assemble(first.study, model, finer, floquet_analysis(model, finer, monitor), modes, monitor)
     except NetphaseError as error:
         if error.kind != "unresolved":
             raise
@@ -110,9 +110,9 @@ def _refine(first: Reduction, model: Model, cycle: Cycle, modes: int, meter: Met
     return min(first, second, key=lambda result: max(check.value / check.tolerance for check in result.checks)), doubt
 
 
-def _assemble(study: Study, model: Model, cycle: Cycle, floquet: Floquet, modes: int, meter: Meter) -> Reduction:
+def _assemble(study: Study, model: Model, cycle: Cycle, floquet: Floquet, modes: int, monitor: Monitor) -> Reduction:
     origin, leading, notes = find_origin(model, cycle, study.origin)
-    meter.say(0.45, "Finding the PSF")
+    monitor.report(0.45, "Finding the PSF")
     psf, seams = floquet.psf()
     psf, uneven = scale_psf(model, cycle, psf)
     cycle, psf = cycle.delayed(-origin), psf.delayed(-origin)
@@ -121,9 +121,9 @@ def _assemble(study: Study, model: Model, cycle: Cycle, floquet: Floquet, modes:
     logs = logarithms(exponents, cycle.period)
     found: list[Mode | str] = []
     for mode in range(1, min(modes, max(len(exponents) - 1, model.size > DENSE_UP_TO)) + 1):
-        meter.say(0.75 + 0.2 * (mode - 1) / modes, "Finding the ISF")
-        shared = leader(logs, mode) < mode
-        found.append("" if shared else find_mode(model, cycle, psf, floquet, mode, meter))
+        monitor.report(0.75 + 0.2 * (mode - 1) / modes, "Finding the ISF")
+        shared = first_equal(logs, mode) < mode
+        found.append("" if shared else find_mode(model, cycle, psf, floquet, mode, monitor))
     residuals = [mode.residual for mode in found if isinstance(mode, Mode) and mode.separated]
     slowest = exponents[1].real if len(exponents) > 1 else np.log(abs(floquet.multiplier) + 1e-16) / cycle.period
     if np.isinf(slowest):  # all is forgotten within a period

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 from netphase_core.arrays import Complexes, Floats, Ints, Numbers
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, merge, uniform, wrap
-from netphase_core.integrate.stepper import Meter
+from netphase_core.integrate.stepper import Monitor
 from netphase_core.model.build import Model, narrowed
 from netphase_core.model.frame import Frame
 from netphase_core.reduction.checks import REFUSED_PAST, Check
 from netphase_core.reduction.cycle import DENSE_UP_TO, Cycle
 from netphase_core.reduction.modes import Mode, make_mode, trace
-from netphase_core.reduction.settle import Floquet, analyse
+from netphase_core.reduction.settle import Floquet, floquet_analysis
 from netphase_core.reduction.simplify import started_model
 from netphase_core.reduction.spectrum import equal_to, logarithms
 from netphase_core.study.schema import Study
@@ -109,7 +109,7 @@ class Reduction:
     def floquet_vector_at(self, theta: ArrayLike, mode: int = 1) -> Numbers:
         found, member = self._separated(mode)
         if id(found) not in self._vectors:
-            curve = trace(self._model, self._cycle, found.nodes, found.right, found.exponent, Meter(), adjoint=False)
+            curve = trace(self._model, self._cycle, found.nodes, found.right, found.exponent, Monitor(), adjoint=False)
             self._vectors[id(found)] = curve[0]
         vectors = self._pick(self._vectors[id(found)], found, member, mode, theta)
         return vectors if self._frame is None else self._frame.spread(vectors)[..., self._frame.columns]
@@ -172,7 +172,7 @@ class Reduction:
 
     @functools.cached_property
     def _floquet(self) -> Floquet:
-        return analyse(self._model, self._cycle, Meter())
+        return floquet_analysis(self._model, self._cycle, Monitor())
 
     @functools.cached_property
     def _later_modes(self) -> dict[int, Mode | str]:
@@ -194,9 +194,9 @@ class Reduction:
     def _mode(self, mode: int = 1) -> Mode:
         """The mode's whole subspace, computed now if it was not asked for at first. Conjugates share one."""
         self._check_mode(mode)
-        first = leader(self._logs, mode)
+        first = first_equal(self._logs, mode)
         if first not in self._later_modes:
-            self._later_modes[first] = find_mode(self._model, self._cycle, self._psf, self._floquet, first, Meter())
+            self._later_modes[first] = find_mode(self._model, self._cycle, self._psf, self._floquet, first, Monitor())
         found = self._later_modes[first]
         if isinstance(found, str):
             raise NetphaseError("unresolved", found)
@@ -222,17 +222,17 @@ NOT_SEPARATED = (
 )
 
 
-def leader(logs: Complexes, mode: int) -> int:
+def first_equal(logs: Complexes, mode: int) -> int:
     """The first mode with the same exponent or its conjugate."""
     if mode >= len(logs):
         return mode
     return int(equal_to(logs.real + 1j * np.abs(logs.imag), mode)[0])
 
 
-def find_mode(model: Model, cycle: Cycle, psf: Curve, floquet: Floquet, mode: int, meter: Meter) -> Mode | str:
+def find_mode(model: Model, cycle: Cycle, psf: Curve, floquet: Floquet, mode: int, monitor: Monitor) -> Mode | str:
     """A mode that cannot be had does not spoil the rest of the reduction, so the reason is a value."""
     try:
-        found = make_mode(model, cycle, psf, floquet.vectors(mode, psf), meter)
+        found = make_mode(model, cycle, psf, floquet.vectors(mode, psf), monitor)
     except NetphaseError as error:
         if error.kind != "unresolved":
             raise

@@ -8,13 +8,13 @@ import numpy as np
 from netphase_core.arrays import Floats
 from netphase_core.errors import Kind, NetphaseError
 from netphase_core.integrate.curve import uniform
-from netphase_core.integrate.stepper import Meter
+from netphase_core.integrate.stepper import Monitor
 from netphase_core.model.build import Model, narrowed
 from netphase_core.progress import Progress, saying
 from netphase_core.reduction.cycle import Cycle
 from netphase_core.reduction.find import find_cycle, prepare
 from netphase_core.reduction.result import Reduction
-from netphase_core.reduction.settle import NotConservedError, Settled, settle
+from netphase_core.reduction.settle import NotConservedError, StableCycle, settle
 from netphase_core.reduction.transient import Transient
 from netphase_core.study.schema import Study
 
@@ -40,21 +40,21 @@ def other_rhythms(study: Study, starts: int = 24, seed: int = 0, progress: Progr
     """The stable rhythms that a number of starts lead to. The first start is the study's own. Others may exist."""
     random = np.random.default_rng(seed)
     with np.errstate(all="ignore"):
-        plan, frame = prepare(study, Meter(saying(progress, 0.0, f"Start 1 of {starts}")))
+        plan, frame = prepare(study, Monitor(saying(progress, 0.0, f"Start 1 of {starts}")))
     model = narrowed(plan.model, frame)
     if not model.size:
         return Search((), {"equilibrium": starts})
     found: list[tuple[Rhythm, Cycle]] = []
     misses = Counter[Kind]()
     for attempt in range(starts):
-        meter = Meter(saying(progress, attempt / starts, f"Start {attempt + 1} of {starts}"))
+        monitor = Monitor(saying(progress, attempt / starts, f"Start {attempt + 1} of {starts}"))
         try:
             with np.errstate(all="ignore"):
                 if attempt:
                     state = _start(model, found[0][1] if found else None, attempt, random)
-                    settled = settle(Transient(model, state, meter), patience=0.15)
+                    settled = settle(Transient(model, state, monitor), patience=0.15)
                 else:
-                    model, settled = find_cycle(study, meter)
+                    model, settled = find_cycle(study, monitor)
         except NotConservedError:
             misses["unresolved"] += 1
         except NetphaseError as error:
@@ -85,7 +85,7 @@ def _start(model: Model, cycle: Cycle | None, attempt: int, random: np.random.Ge
     return np.asarray(states[random.integers(64, size=count)[model.elements - 1], np.arange(model.size)])
 
 
-def _record(model: Model, settled: Settled, found: list[tuple[Rhythm, Cycle]]) -> None:
+def _record(model: Model, settled: StableCycle, found: list[tuple[Rhythm, Cycle]]) -> None:
     cycle = settled.cycle
     # Samples cannot line up two jumps, so cycles with events must be allowed a wider gap.
     for k, (rhythm, known) in enumerate(found):

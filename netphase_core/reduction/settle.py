@@ -7,7 +7,7 @@ import numpy as np
 from netphase_core.arrays import Floats
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.kernels.steps import ESCAPED, PAUSED, REACHED, STALLED
-from netphase_core.integrate.stepper import Meter
+from netphase_core.integrate.stepper import Monitor
 from netphase_core.model.build import Model
 from netphase_core.reduction import refusals
 from netphase_core.reduction.angles import check_angles, undeclared_angles
@@ -33,7 +33,7 @@ _MOST_NUDGES = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Settled:
+class StableCycle:
     cycle: Cycle
     floquet: Floquet
     notes: tuple[str, ...]
@@ -46,11 +46,13 @@ class NotConservedError(Exception):
         self.states = states
 
 
-def analyse(model: Model, cycle: Cycle, meter: Meter) -> Floquet:
-    return DenseFloquet(model, cycle, meter) if model.size <= DENSE_UP_TO else MatrixFreeFloquet(model, cycle, meter)
+def floquet_analysis(model: Model, cycle: Cycle, monitor: Monitor) -> Floquet:
+    return (
+        DenseFloquet(model, cycle, monitor) if model.size <= DENSE_UP_TO else MatrixFreeFloquet(model, cycle, monitor)
+    )
 
 
-def settle(run: Transient, patience: float = 1.0) -> Settled:
+def settle(run: Transient, patience: float = 1.0) -> StableCycle:
     check_angles(run.model, run.state)
     try:
         return _Search(run, patience).find()
@@ -62,22 +64,22 @@ def settle(run: Transient, patience: float = 1.0) -> Settled:
 
 class _Search:
     def __init__(self, run: Transient, patience: float) -> None:
-        self.run, self.patience, self.started = run, patience, run.meter.work
+        self.run, self.patience, self.started = run, patience, run.monitor.work
         self.nudges: list[str] = []
         self.lingered, self.skipping, self.wasted = False, False, 0.0
         self.ambiguous: NetphaseError | None = None
         self.drifts: list[Drift] = []  # one for each skip
         self.guess: Guess | None = None  # the last stretch's shortest near return
 
-    def find(self) -> Settled:
+    def find(self) -> StableCycle:
         run, long_stretches = self.run, 0
         while True:
-            spent = min((run.meter.work - self.started) / _WORK, run.steps / _STEPS) / self.patience
-            run.meter.say(0.3 * min(spent, 1) ** 0.3, "Finding the rhythm")
+            spent = min((run.monitor.work - self.started) / _WORK, run.steps / _STEPS) / self.patience
+            run.monitor.report(0.3 * min(spent, 1) ** 0.3, "Finding the rhythm")
             # A canard magnifies errors so much that only a fine run repeats. One stretch is enough to try that.
             peak, finely = run.peak, long_stretches == 1 and run.model.size <= DENSE_UP_TO
-            before, stretch = run.meter.work, run.advance(finely=finely)
-            is_long = len(stretch.times) > run.longest or run.meter.work - before > _WORK / 2
+            before, stretch = run.monitor.work, run.advance(finely=finely)
+            is_long = len(stretch.times) > run.longest or run.monitor.work - before > _WORK / 2
             long_stretches += is_long or finely
             self._check(stretch, peak)
             if stretch.status == STALLED:
@@ -124,7 +126,7 @@ class _Search:
         return False
 
     def _is_overdue(self) -> bool:
-        return self.patience < 1 or self.run.meter.work - self.started > _MOST_WORK
+        return self.patience < 1 or self.run.monitor.work - self.started > _MOST_WORK
 
     def _is_resting(self, stretch: Stretch) -> bool:
         rest, lingered = resting(self.run.model, stretch, self.run.peak), self.lingered
@@ -144,34 +146,34 @@ class _Search:
             self.lingered = False
         return True
 
-    def _close(self, stretch: Stretch, *, last_chance: bool) -> Settled | None:
-        model, meter = self.run.model, self.run.meter
+    def _close(self, stretch: Stretch, *, last_chance: bool) -> StableCycle | None:
+        model, monitor = self.run.model, self.run.monitor
         self.guess = None
-        for _, guess in zip(range(4), near_returns(model, stretch, meter), strict=False):
+        for _, guess in zip(range(4), near_returns(model, stretch, monitor), strict=False):
             self.guess = self.guess or (guess if guess.miss < 3e-3 else None)
             # In chaos a near return is soon found, and trying each would cost far more than the run itself.
-            if guess.miss > 1e-4 and self.wasted > max(_WORK, (meter.work - self.started) / 2):
+            if guess.miss > 1e-4 and self.wasted > max(_WORK, (monitor.work - self.started) / 2):
                 continue
-            before = meter.work
-            cycle = polish(model, guess, stretch.scales, precisions(model)[0], meter, 0.3 if last_chance else 0.05)
-            self.wasted += meter.work - before
+            before = monitor.work
+            cycle = polish(model, guess, stretch.scales, precisions(model)[0], monitor, 0.3 if last_chance else 0.05)
+            self.wasted += monitor.work - before
             if cycle is None:
                 continue
             refuse_grazing(model, cycle)
-            if ambiguous := ambiguous_order(model, cycle, meter):
+            if ambiguous := ambiguous_order(model, cycle, monitor):
                 if self.ambiguous:
                     raise ambiguous
                 self.ambiguous = ambiguous  # cells that start alike stay alike, though they may not stay so if pushed
                 self._nudge("a cycle on which two events come at exactly the same time", 1e-3)
                 break
-            floquet = analyse(model, cycle, meter)
+            floquet = floquet_analysis(model, cycle, monitor)
             excess = abs(floquet.multiplier) - 1
             if excess < -NEUTRAL:
-                return Settled(cycle, floquet, self._notes(guess, cycle, last_chance))
+                return StableCycle(cycle, floquet, self._notes(guess, cycle, last_chance))
             if excess <= NEUTRAL:
                 if self.skipping and self.drifts[-1].is_measurable:
                     break  # see where it leads
-                slow = slow_variables(model, cycle, meter, 10 * NEUTRAL)
+                slow = slow_variables(model, cycle, monitor, 10 * NEUTRAL)
                 neutral = refusals.neutral(self.run, floquet.multiplier, slow, cycle.period)
                 raise endless(self.run, self.drifts) or neutral
             if guess.miss < 1e-6 and len(self.nudges) < _MOST_NUDGES:

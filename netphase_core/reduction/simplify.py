@@ -6,7 +6,7 @@ import numpy as np
 
 from netphase_core.arrays import Floats, Ints
 from netphase_core.integrate import problems
-from netphase_core.integrate.stepper import Meter
+from netphase_core.integrate.stepper import Monitor
 from netphase_core.integrate.switchboard import Switchboard
 from netphase_core.model.build import Model, build_model, narrowed
 from netphase_core.model.events import Flags
@@ -36,7 +36,7 @@ class Plan:
 
 
 @dataclass(frozen=True, eq=False)
-class Likeness:
+class Narrowing:
     """What it takes to narrow a study in the same way at other values of its parameters."""
 
     frame: Frame
@@ -57,9 +57,9 @@ def first_plan(study: Study) -> Plan:
     return Plan(model, read_structure(study), origin_column(model, study.origin), model.initial[None], none, none)
 
 
-def piloted(plan: Plan, meter: Meter) -> Plan:
+def with_pilot_run(plan: Plan, monitor: Monitor) -> Plan:
     """With a stretch of trajectory, which shows each variable's size and which switches are ever on."""
-    run = Transient(plan.model, plan.model.initial, meter)
+    run = Transient(plan.model, plan.model.initial, monitor)
     states = np.concatenate([run.advance().states for _ in range(3)])
     states = states[(np.abs(states) < 1e30).all(axis=1)]
     return replace(
@@ -95,7 +95,7 @@ def make_frame(plan: Plan, like: Frame | None = None) -> Frame | None:
     return _frame(plan, totals, constants, counters & ~constants, levels)
 
 
-def narrowed_like(study: Study, like: Likeness) -> Model | None:
+def narrowed_like(study: Study, like: Narrowing) -> Model | None:
     """None if the study has lost a total, or reads a variable that was left out."""
     plan, old = first_plan(study), like.frame
     model, every = plan.model, np.arange(plan.model.size)

@@ -8,7 +8,7 @@ import numpy as np
 from netphase_core.arrays import Floats, Ints
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
-from netphase_core.integrate.stepper import Meter, Stepper
+from netphase_core.integrate.stepper import Monitor, Stepper
 from netphase_core.model.build import Model
 from netphase_core.reduction import refusals
 from netphase_core.reduction.cycle import NEUTRAL, Cycle, make_cycle, precisions
@@ -45,7 +45,7 @@ class Drift:
         return abs(self.speed * self.loop.period) > 1e-9 * abs(self.value)
 
 
-def slow_variables(model: Model, loop: Cycle, meter: Meter, fading: float = _LITTLE) -> Ints:
+def slow_variables(model: Model, loop: Cycle, monitor: Monitor, fading: float = _LITTLE) -> Ints:
     """Those that hardly move, and keep a push all round the loop but for the share `fading`. No units enter."""
     states = np.concatenate([loop.orbit.starts(), loop.orbit.ends()])
     swings, size = np.ptp(states, axis=0), loop.scales.size
@@ -55,7 +55,7 @@ def slow_variables(model: Model, loop: Cycle, meter: Meter, fading: float = _LIT
     kinds = np.unique(model.kinds[slow], return_inverse=True)[1]
     pushes = np.zeros((model.size, kinds.max() + 1))
     pushes[slow, kinds] = size[slow]
-    flow, nodes, lost = LinearFlow(model, loop, meter, tolerance=1e-7), np.linspace(0, loop.period, 8), []
+    flow, nodes, lost = LinearFlow(model, loop, monitor, tolerance=1e-7), np.linspace(0, loop.period, 8), []
     for start, end in pairwise(nodes):
         pushes = flow.carry(pushes, start, end).real
         lost.append(np.abs(pushes[slow, kinds] / size[slow] - 1))
@@ -65,13 +65,13 @@ def slow_variables(model: Model, loop: Cycle, meter: Meter, fading: float = _LIT
 def find_drift(run: Transient, stretch: Stretch, guess: Guess, *, known: bool) -> Drift | None:
     """Unless the drift is `known` from the stretch before, it must last all through this one."""
     model, scales, precision = run.model, stretch.scales, precisions(run.model)[0]
-    stepper = Stepper(model, problems.free(model), precision.orbit, run.meter)
+    stepper = Stepper(model, problems.free(model), precision.orbit, run.monitor)
     flow = stepper.run(guess.state, 0.0, guess.period, scales.floor, "pieces")
     if not flow.reached:
         return None
     loop, gap = make_cycle(flow, scales, precision), difference(model, flow.state, guess.state)
     try:
-        slow = slow_variables(model, loop, run.meter)
+        slow = slow_variables(model, loop, run.monitor)
     except NetphaseError as error:
         if error.kind != "unresolved":
             raise
@@ -86,11 +86,11 @@ def find_drift(run: Transient, stretch: Stretch, guess: Guess, *, known: bool) -
 
 def follow(run: Transient, drift: Drift, drifts: list[Drift]) -> bool:
     """Move the run on, and add the drift to those followed so far. False if it is of no use; raises if nothing is."""
-    if (later := _skip(run.model, drift, run.meter)) is None:
+    if (later := _skip(run.model, drift, run.monitor)) is None:
         return False
     state, duration, arrived = later
     if arrived:
-        if len(slowest := slow_variables(run.model, drift.loop, run.meter, 2 * NEUTRAL)):
+        if len(slowest := slow_variables(run.model, drift.loop, run.monitor, 2 * NEUTRAL)):
             raise endless(run, drifts) or refusals.too_slow(run, slowest, drift.loop.period)
         return False
     drifts.append(drift)
@@ -100,7 +100,7 @@ def follow(run: Transient, drift: Drift, drifts: list[Drift]) -> bool:
     return True
 
 
-def _skip(model: Model, drift: Drift, meter: Meter) -> tuple[Floats, float, bool] | None:
+def _skip(model: Model, drift: Drift, monitor: Monitor) -> tuple[Floats, float, bool] | None:
     """The state some loops later, how long they take, and whether the slow variables have then come to rest.
 
     It is a step of the implicit Euler method on the return map, as long as leaves the loop much as it is.
@@ -108,7 +108,7 @@ def _skip(model: Model, drift: Drift, meter: Meter) -> tuple[Floats, float, bool
     """
     loop, slow, size = drift.loop, drift.slow, model.size
     units = loop.scales.local(drift.state)
-    monodromy = LinearFlow(model, loop, meter).carry(np.diag(units), 0.0, loop.period).real / units[:, None]
+    monodromy = LinearFlow(model, loop, monitor).carry(np.diag(units), 0.0, loop.period).real / units[:, None]
     along = problems.rates(model, drift.state + drift.gap) * loop.period / units
     matrix = np.block([[np.eye(size) - monodromy, -along[:, None]], [along / (along @ along), 0.0]])
     across = np.eye(size) - np.outer(along, along / (along @ along))

@@ -7,7 +7,7 @@ from netphase_core.arrays import Complexes, Ints
 _SAME = 1e-6
 
 
-def tidy(logs: Complexes) -> tuple[Complexes, Ints]:
+def conventional(logs: Complexes) -> tuple[Complexes, Ints]:
     """Logarithms of multipliers, by falling real part with the positive imaginary part first; and that order."""
     angles = np.where(np.abs(logs.imag) < _SAME, 0.0, logs.imag)
     angles = np.where(np.pi - np.abs(angles) < _SAME, np.pi, angles)

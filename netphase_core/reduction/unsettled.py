@@ -7,7 +7,7 @@ from netphase_core.integrate import problems
 from netphase_core.model.build import Model
 from netphase_core.model.events import Flags
 from netphase_core.reduction import refusals
-from netphase_core.reduction.lyapunov import parting
+from netphase_core.reduction.lyapunov import divergence
 from netphase_core.reduction.parts import components, dependencies
 from netphase_core.reduction.rest import nearest_rest
 from netphase_core.reduction.scales import difference
@@ -50,7 +50,7 @@ def unsettled(run: Transient, stretch: Stretch) -> NetphaseError:
             f"{seen} A flow in so few variables must settle in the end, so this one is either very slow to, or "
             f"{_SENSITIVE}",
         )
-    found = parting(run)
+    found = divergence(run)
     if found and found.noisy:
         return refusals.refusal(run, "unresolved", f"{seen} It is {_SENSITIVE}")
     if found and found.chaotic and model.size > 2 - model.assigned.any():
@@ -111,7 +111,7 @@ def _is_held_back(run: Transient, growing: Flags) -> bool:
     """Whether they come back from far out, as on the way from a weakly unstable rest state to a cycle."""
     for factor in (1e3, 1e6, 1e12, 1e20):
         start = np.where(growing, factor, 1.0) * run.state
-        probe = Transient(run.model, start, run.meter)
+        probe = Transient(run.model, start, run.monitor)
         states = [probe.advance().states for _ in range(3)][-1]
         if (np.abs(states[len(states) // 2 :]).max(axis=0) < 0.5 * np.abs(start))[growing].all():
             return True

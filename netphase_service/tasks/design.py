@@ -5,7 +5,7 @@ from typing import Any
 
 import netphase_core as npc
 from netphase_core import Reduction, Waveform
-from netphase_core.control.defaults import settled
+from netphase_core.control.defaults import with_defaults
 from netphase_core.errors import NetphaseError
 from netphase_core.figures.design import plain_gamma, plain_waveforms
 from netphase_core.progress import part
@@ -85,9 +85,9 @@ def settings(payload: Json, context: Context) -> Json:
 def _facts(reduction: Reduction) -> Json:
     """The values that stand in for settings left empty, and slider ranges that suit this cycle."""
     study = reduction.study
-    used = settled(reduction, study.forcing)
+    used = with_defaults(reduction, study.forcing)
     # Without the user's own values, so that no slider's range moves as it is dragged.
-    usual: Any = settled(reduction, replace(study.forcing, power=None, detuning=0.0, penalty_weight=None))
+    usual: Any = with_defaults(reduction, replace(study.forcing, power=None, detuning=0.0, penalty_weight=None))
     driven = set(used.elements)
     columns = zip(reduction.variables, reduction.elements, strict=True)
     states = dict.fromkeys(name.rpartition("_")[0] for name, element in columns if element in driven)

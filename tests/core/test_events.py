@@ -7,7 +7,7 @@ from small_studies import study
 
 import netphase_core as npc
 from netphase_core.integrate import problems
-from netphase_core.integrate.stepper import Meter, Stepper
+from netphase_core.integrate.stepper import Monitor, Stepper
 from netphase_core.model.build import build_model
 from netphase_core.reduction.kick import kick
 from netphase_core.reduction.search import other_rhythms
@@ -40,7 +40,7 @@ def psf_by_kicks(reduction, column, theta):
 def test_both_integrators_locate_events(stiff):
     def run(network, time):
         model = build_model(network)
-        stepper = Stepper(model, problems.free(model), 1e-11, Meter())
+        stepper = Stepper(model, problems.free(model), 1e-11, Monitor())
         stepper.stiff = stiff
         return stepper.run(model.initial, 0.0, time, np.full(model.size, 1e-2), "states")
 

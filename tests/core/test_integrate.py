@@ -5,7 +5,7 @@ from small_studies import study
 from netphase_core.control.gamma import correlate
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import Curve, uniform
-from netphase_core.integrate.stepper import Meter, Stepper
+from netphase_core.integrate.stepper import Monitor, Stepper
 from netphase_core.model.build import build_model
 
 TURN = np.linspace(0, 2 * np.pi, 9)
@@ -20,7 +20,7 @@ def fixed_steps(count, *, stiff):
     """Breaks set the steps, since the loose tolerance never would."""
     model = build_model(study("r2 = x^2 + y^2; x' = x*(1 - r2) - 4*y; y' = y*(1 - r2) + 4*x"))
     problem = problems.free(model)._replace(breaks=np.linspace(0, 2, count + 1))
-    stepper = Stepper(model, problem, 1.0, Meter())
+    stepper = Stepper(model, problem, 1.0, Monitor())
     stepper.stiff, stepper.step = stiff, 10.0
     flow = stepper.run(spiral(0), 0.0, 2.0, np.ones(2), "pieces")
     assert len(flow.record) == count
@@ -46,7 +46,7 @@ def test_the_implicit_method_has_order_13():
 
     def error(count):
         problem = problems.free(model)._replace(breaks=np.linspace(0, 24, count + 1))
-        stepper = Stepper(model, problem, 1.0, Meter())
+        stepper = Stepper(model, problem, 1.0, Monitor())
         stepper.stiff, stepper.step = True, 100.0
         return np.linalg.norm(stepper.run(np.array([1.0, 0]), 0.0, 24.0, np.ones(2)).state - [np.cos(24), np.sin(24)])
 
@@ -56,7 +56,7 @@ def test_the_implicit_method_has_order_13():
 @pytest.mark.parametrize("tolerance", [1e-6, 1e-10])
 def test_a_stiff_problem_is_handed_to_the_implicit_method(tolerance):
     model = build_model(study("s' = 1; x' = -1e7*(x - cos(s)) - sin(s)"))
-    flow = Stepper(model, problems.free(model), tolerance, Meter()).run(np.array([0.0, 1]), 0.0, 10.0, np.ones(2))
+    flow = Stepper(model, problems.free(model), tolerance, Monitor()).run(np.array([0.0, 1]), 0.0, 10.0, np.ones(2))
     assert len(flow.times) < 1000
     assert flow.state[1] == pytest.approx(np.cos(10), abs=100 * tolerance)
 

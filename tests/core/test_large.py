@@ -7,7 +7,7 @@ import pytest
 from small_studies import cells, preset, study
 
 import netphase_core as npc
-from netphase_core.integrate.stepper import Meter
+from netphase_core.integrate.stepper import Monitor
 from netphase_core.reduction.cycle import DENSE_UP_TO
 from netphase_core.reduction.matrix_free import MatrixFreeFloquet
 from netphase_core.reduction.modes import make_mode, scale_psf
@@ -50,10 +50,10 @@ def test_identical_cells_share_one_cells_psf():
 def test_both_paths_agree(name):
     dense = preset(name)
     model, cycle = dense._model, dense._cycle
-    free = MatrixFreeFloquet(model, cycle, Meter())
+    free = MatrixFreeFloquet(model, cycle, Monitor())
     psf = scale_psf(model, cycle, free.psf()[0])[0]
     exponents = free.exponents(1)
-    isf = make_mode(model, cycle, psf, free.vectors(1, psf), Meter()).isf
+    isf = make_mode(model, cycle, psf, free.vectors(1, psf), Monitor()).isf
     assert len(exponents) > 1
     assert exponents[:3] == pytest.approx(dense.exponents[: len(exponents)][:3], rel=1e-6)
     assert psf(THETA) == pytest.approx(dense.psf_at(THETA), abs=1e-6 * np.abs(dense.psf).max())

@@ -82,7 +82,7 @@ def _outcome(branch: Branch, last: Station, value: float) -> str | None:
     push = 1e-3 * last.diameter * last.scales.local(last.state) * np.cos(np.arange(model.size) ** 2)
     absent = proportional(model, last.state) & (np.abs(last.state) < np.abs(push))
     side = np.where(model.initial < 0, -1, 1)
-    run = Transient(model, np.where(absent, side * np.abs(push), last.state + push), branch.meter)
+    run = Transient(model, np.where(absent, side * np.abs(push), last.state + push), branch.monitor)
     try:
         return f"settles on a rhythm of period {settle(run, patience=0.3).cycle.period:.5g}"
     except NotConservedError:

@@ -12,14 +12,14 @@ from netphase_core.control.explore.station import Station, survey
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import Curve
-from netphase_core.integrate.stepper import Flow, Meter, Stepper
+from netphase_core.integrate.stepper import Flow, Monitor, Stepper
 from netphase_core.model.build import Model, build_model
 from netphase_core.reduction.cycle import Cycle, as_curve, precisions
 from netphase_core.reduction.newton import polish
 from netphase_core.reduction.recurrence import Guess
 from netphase_core.reduction.scales import Scales, difference
-from netphase_core.reduction.settle import Settled, analyse
-from netphase_core.reduction.simplify import Likeness, narrowed_like
+from netphase_core.reduction.settle import StableCycle, floquet_analysis
+from netphase_core.reduction.simplify import Narrowing, narrowed_like
 from netphase_core.study.parameter import Parameter
 from netphase_core.study.schema import Study
 
@@ -30,8 +30,8 @@ _NEUTRAL = 1e-9  # an end is told from the cycles nearest to it, which attract f
 
 
 class Branch:
-    def __init__(self, study: Study, parameter: Parameter, meter: Meter, like: Likeness | None) -> None:
-        self.study, self.parameter, self.meter, self.like = study, parameter, meter, like
+    def __init__(self, study: Study, parameter: Parameter, monitor: Monitor, like: Narrowing | None) -> None:
+        self.study, self.parameter, self.monitor, self.like = study, parameter, monitor, like
         self.model = functools.lru_cache(maxsize=4)(self._model)
 
     def _model(self, value: float) -> Model:
@@ -69,7 +69,7 @@ class Branch:
             return self._step(last, value)
         return None
 
-    def again(self, station: Station, *, finely: bool) -> Settled | None:
+    def again(self, station: Station, *, finely: bool) -> StableCycle | None:
         """A station's whole cycle; `finely`, with the integrators' tightest tolerances."""
         with _unless_lost():
             model, guess = self.model(station.value), station.guess(station.state, station.period)
@@ -77,12 +77,12 @@ class Branch:
             return self._analysed(model, cycle) if cycle else None
         return None
 
-    def _analysed(self, model: Model, cycle: Cycle) -> Settled:
-        return Settled(cycle, analyse(model, cycle, self.meter), ())
+    def _analysed(self, model: Model, cycle: Cycle) -> StableCycle:
+        return StableCycle(cycle, floquet_analysis(model, cycle, self.monitor), ())
 
     def _polish(self, model: Model, guess: Guess, scales: Scales, *, finely: bool = False) -> Cycle | None:
         precision = replace(precisions(model)[finely], neutral=_NEUTRAL)
-        return polish(model, guess, scales, precision, self.meter, _MOST_CHANGE)
+        return polish(model, guess, scales, precision, self.monitor, _MOST_CHANGE)
 
     def _step(self, last: Station, value: float) -> Station | None:
         model, units = self.model(value), np.append(last.ruler, 1.0)
@@ -113,7 +113,7 @@ class Branch:
 
     def run(self, value: float, start: Floats, time: float, floor: Floats, tolerance: float = 1e-10) -> Flow:
         model = self.model(value)
-        stepper = Stepper(model, problems.free(model), tolerance, self.meter)
+        stepper = Stepper(model, problems.free(model), tolerance, self.monitor)
         return stepper.run(start, 0.0, time, floor, "pieces", 200_000)
 
     def orbit(self, station: Station) -> Curve:

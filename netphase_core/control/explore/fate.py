@@ -8,18 +8,18 @@ import numpy as np
 
 from netphase_core.arrays import Floats, Ints
 from netphase_core.control.defaults import settings
+from netphase_core.control.displaced_starts import cycles_per_period, forks
+from netphase_core.control.estimator import PhaseEstimator
 from netphase_core.control.explore.points import bare
 from netphase_core.control.explore.slips import slip_rate
 from netphase_core.control.explore.watch import Fate, Word, settled_part, watch
 from netphase_core.control.feedback import FeedbackNetwork
 from netphase_core.control.forced import ForcedNetwork, transient
-from netphase_core.control.gauge import Gauge
 from netphase_core.control.judge import Branch, Verdict
-from netphase_core.control.trials import forks, turned
 from netphase_core.control.waveform import Waveform
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, wrap
-from netphase_core.integrate.stepper import Meter
+from netphase_core.integrate.stepper import Monitor
 from netphase_core.progress import Progress
 from netphase_core.reduction.asymptotic import Locator
 from netphase_core.reduction.result import Reduction
@@ -62,21 +62,21 @@ def drive_of(reduction: Reduction, waveform: Waveform) -> Drive:
 
 def fate(drive: Drive, trial: Trial, progress: Progress) -> Fate:
     with np.errstate(all="ignore"):  # a strong input may overflow the network, and that is a verdict
-        run = _Run(drive, trial, Meter(progress))
+        run = _Run(drive, trial, Monitor(progress))
         return run.fate(watch(run, ceil(trial.periods / trial.ratio[1])))
 
 
 class _Run:
     """At the ratio n:m it is looked at every m periods."""
 
-    def __init__(self, drive: Drive, trial: Trial, meter: Meter) -> None:
+    def __init__(self, drive: Drive, trial: Trial, monitor: Monitor) -> None:
         reduction, self.trial, self.stride = drive.reduction, trial, trial.ratio[1]
         push = Curve(drive.push.breaks, drive.push.pieces * np.sqrt(trial.power))
         kind = ForcedNetwork if drive.gains is None else FeedbackNetwork
-        self.network = kind(reduction, push, drive.columns, trial.frequency, trial.start, meter)
+        self.network = kind(reduction, push, drive.columns, trial.frequency, trial.start, monitor)
         if isinstance(self.network, FeedbackNetwork) and drive.gains is not None:
             self.network.close_loop(drive.gains, trial.start, trial.power)
-        self.locator, self.gauge = Locator(reduction, None, 1e-4, meter), Gauge(reduction, meter)
+        self.locator, self.estimator = Locator(reduction, None, 1e-4, monitor), PhaseEstimator(reduction, monitor)
         self.free_turn = reduction.omega * self.network.period
         self.theta = [trial.start]  # after each period, not wrapped
         self.marked = [trial.start] if 0 in trial.marks else []
@@ -88,7 +88,7 @@ class _Run:
             self.network.advance()
             ends.append(self.network.state)
         states = np.array(ends)
-        found = self.gauge(states)
+        found = self.estimator(states)
         returns = bool(np.isfinite(found[-1]))
         for phase in found:
             expected = self.theta[-1] + self.free_turn
@@ -102,17 +102,17 @@ class _Run:
         return np.asarray(self.theta - self._input_phase(np.arange(len(self.theta))))[:: self.stride]
 
     def fork(self, lead: float) -> Branch:
-        return forks(self.network, self.gauge, self.gauge, self.stride)(lead)
+        return forks(self.network, self.estimator, self.estimator, self.stride)(lead)
 
     def fate(self, verdict: Verdict | None) -> Fate:
-        if verdict is None or not self.gauge.returns(self.network.state[None]):
+        if verdict is None or not self.estimator.returns(self.network.state[None]):
             return self._fate("rhythm lost")
         if verdict.kind == "undecided":
             return self._fate("undecided")
         if verdict.kind == "slipping":
             return self._fate("slipping", np.nan, *self._rotation())
         periods = verdict.repeat * self.stride
-        rotation = Fraction(round(turned(self.network, self.gauge, periods).sum()), periods)
+        rotation = Fraction(round(cycles_per_period(self.network, self.estimator, periods).sum()), periods)
         if rotation != Fraction(*self.trial.ratio):
             return self._fate("other ratio", rotation=float(rotation))
         if verdict.kind == "trapped":
@@ -125,11 +125,15 @@ class _Run:
     def _rotation(self) -> tuple[float, float]:
         path = settled_part(self)
         looks = 8 if np.abs(np.diff(self.theta) - self.free_turn).max() < 1 else 64
-        cycles, before = turned(self.network, self.gauge, looks * self.stride), len(self.theta) - 1
+        cycles, before = cycles_per_period(self.network, self.estimator, looks * self.stride), len(self.theta) - 1
         self.extend(looks)
         if np.abs(cycles - np.diff(self.theta[before:]) / tau).max() > 0.5:
             # Whole cycles are gained or lost between the looks, so they have to be counted one by one.
-            cycles = turned(self.network, self.gauge, _RECOUNTED * self.stride).reshape(-1, self.stride).sum(axis=1)
+            cycles = (
+                cycles_per_period(self.network, self.estimator, _RECOUNTED * self.stride)
+                .reshape(-1, self.stride)
+                .sum(axis=1)
+            )
             path = tau * np.cumsum(cycles - self.trial.ratio[0])
         rate, error = slip_rate(path)
         return (self.trial.ratio[0] + rate) / self.stride, error / self.stride

@@ -10,9 +10,9 @@ from netphase_core.control.explore.branch import Branch
 from netphase_core.control.explore.endings import Ending, ending_at, foreseen
 from netphase_core.control.explore.rows import Row, make_row
 from netphase_core.control.explore.station import Station
-from netphase_core.integrate.stepper import Meter
+from netphase_core.integrate.stepper import Monitor
 from netphase_core.progress import Progress
-from netphase_core.reduction.simplify import Likeness
+from netphase_core.reduction.simplify import Narrowing
 from netphase_core.study.parameter import Parameter
 from netphase_core.study.schema import Study
 
@@ -32,7 +32,7 @@ class Route:
     origin: float
     span: float
     columns: tuple[int, ...]  # of the PSF
-    like: Likeness | None  # if the reduction has fewer variables than the study
+    like: Narrowing | None  # if the reduction has fewer variables than the study
 
     def scale(self, value: float) -> float:
         """A change of the parameter that counts as large there, however wide the range is."""
@@ -49,8 +49,8 @@ class Leg:
 
 def walk(route: Route, item: tuple[Leg, float], progress: Progress) -> Leg:
     """The next leg, which has a row at the target or else an ending."""
-    (leg, target), meter = item, Meter(progress)
-    branch, trail = Branch(route.study, route.parameter, meter, route.like), list(leg.trail)
+    (leg, target), monitor = item, Monitor(progress)
+    branch, trail = Branch(route.study, route.parameter, monitor, route.like), list(leg.trail)
     direction = np.sign(target - trail[-1].value)
     with np.errstate(all="ignore"):
         step, ending = _follow(branch, route, trail, leg.step, target)
@@ -68,7 +68,7 @@ def _follow(
 ) -> tuple[float, Ending | None]:
     direction, growth = np.sign(target - trail[-1].value), 2.0
     for _ in range(_MOST_TRIALS):
-        branch.meter.say(0.0, "Following the cycle")
+        branch.monitor.report(0.0, "Following the cycle")
         last, left = trail[-1], abs(target - trail[-1].value)
         if left == 0:
             return step, None

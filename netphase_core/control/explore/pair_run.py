@@ -5,15 +5,15 @@ from math import ceil, tau
 import numpy as np
 
 from netphase_core.arrays import Floats
+from netphase_core.control.estimator import PhaseEstimator
 from netphase_core.control.explore.copies import both_model
 from netphase_core.control.explore.watch import Fate, watch
 from netphase_core.control.forced import TOLERANCE, transient
-from netphase_core.control.gauge import Gauge
-from netphase_core.control.judge import Branch, Look, jostled
+from netphase_core.control.judge import Branch, Look, desymmetrised
 from netphase_core.control.trend import unwrapped
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import wrap
-from netphase_core.integrate.stepper import Meter, Stepper
+from netphase_core.integrate.stepper import Monitor, Stepper
 from netphase_core.progress import Progress
 from netphase_core.reduction.asymptotic import Locator
 from netphase_core.reduction.result import Reduction
@@ -24,9 +24,9 @@ def run_pair(shared: tuple[Reduction, Study], item: tuple[float, tuple[int, ...]
     """From a start, with the path wanted at some marks, and judged by a look every `stride` periods."""
     start, marks, stride = item
     with np.errstate(all="ignore"):
-        run = _PairRun(*shared, start, marks, stride, Meter(progress))
+        run = _PairRun(*shared, start, marks, stride, Monitor(progress))
         verdict, marked = watch(run, ceil(marks[-1] / stride)), np.array(run.marked)
-        if verdict is None or not run.gauge.returns(run.states):
+        if verdict is None or not run.estimator.returns(run.states):
             return Fate("rhythm lost", np.nan, np.nan, np.nan, run.done, marked)
         if verdict.kind != "locked":
             return Fate(verdict.kind, np.nan, np.nan, np.nan, run.done, marked)
@@ -36,7 +36,7 @@ def run_pair(shared: tuple[Reduction, Study], item: tuple[float, tuple[int, ...]
 
 def difference_after(reduction: Reduction, study: Study, start: float, periods: int, progress: Progress) -> float:
     with np.errstate(all="ignore"):
-        run = _PairRun(reduction, study, start, (), periods, Meter(progress))
+        run = _PairRun(reduction, study, start, (), periods, Monitor(progress))
         run.extend(1)
         return run.true_difference()
 
@@ -47,12 +47,12 @@ class _PairRun:
     turn = tau
 
     def __init__(
-        self, reduction: Reduction, study: Study, start: float, marks: tuple[int, ...], stride: int, meter: Meter
+        self, reduction: Reduction, study: Study, start: float, marks: tuple[int, ...], stride: int, monitor: Monitor
     ) -> None:
         self.reduction, self.marks, self.stride = reduction, marks, stride
         model, one = both_model(reduction, study), reduction._model
-        self.pair, self.alone = (Stepper(each, problems.free(each), TOLERANCE, meter) for each in (model, one))
-        self.locator, self.gauge = Locator(reduction, None, 1e-5, meter), Gauge(reduction, meter)
+        self.pair, self.alone = (Stepper(each, problems.free(each), TOLERANCE, monitor) for each in (model, one))
+        self.locator, self.estimator = Locator(reduction, None, 1e-5, monitor), PhaseEstimator(reduction, monitor)
         self.section = self.locator.calm or 0.0  # away from its events
         self.states = reduction._inner_orbit([start, 0.0])  # a row for each copy
         self.looks, self.marked, self.done = [start], [start], 0
@@ -77,12 +77,12 @@ class _PairRun:
         """One copy runs on alone for a moment."""
         states, k, time = self.states.copy(), int(lead < 0), abs(lead) / self.reduction.omega
         ahead, further = (self._flow(self.alone, states[k], factor * time) for factor in (1, 1.3))
-        states[k] = jostled(ahead, further, self.locator._units)
+        states[k] = desymmetrised(ahead, further, self.locator._units)
 
         def branch(looks: int) -> Look:
             nonlocal states
             states = self._onward(states, looks * self.stride)
-            return Look(self._difference(states), self.gauge.compared(states))
+            return Look(self._difference(states), self.estimator.compared(states))
 
         return branch
 
@@ -90,14 +90,14 @@ class _PairRun:
         return float(wrap(np.subtract(*self.locator(self.states)[0])))
 
     def _difference(self, states: Floats) -> float:
-        return float(wrap(np.subtract(*self.gauge(states))))
+        return float(wrap(np.subtract(*self.estimator(states))))
 
     def _onward(self, states: Floats, periods: int) -> Floats:
         omega = self.reduction.omega
         end = near = self._flow(self.pair, states, (periods - 0.5) * self.reduction.period)
         time = 0.0
         for attempt in range(4):
-            short = self.section - self.gauge(end[1:])[0]
+            short = self.section - self.estimator(end[1:])[0]
             if np.isnan(short) or (attempt and abs(wrap(short)) < 1e-4):
                 break
             time += wrap(short) / omega if attempt else short % tau / omega

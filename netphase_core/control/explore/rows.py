@@ -14,7 +14,7 @@ from netphase_core.reduction.cycle import DENSE_UP_TO, NEUTRAL
 from netphase_core.reduction.events import ambiguous_order, refuse_grazing
 from netphase_core.reduction.reduce import reduce_cycle
 from netphase_core.reduction.result import Reduction
-from netphase_core.reduction.settle import Settled
+from netphase_core.reduction.settle import StableCycle
 from netphase_core.study.schema import Origin
 
 SAMPLES = 256
@@ -62,15 +62,15 @@ def make_row(branch: Branch, station: Station, columns: tuple[int, ...]) -> Row:
     return Row(station.value, best.period, period_error, exponents, errors, psf, state, tuple(notes))
 
 
-def _reduce(branch: Branch, value: float, found: Settled) -> Reduction | None:
+def _reduce(branch: Branch, value: float, found: StableCycle) -> Reduction | None:
     """So that every PSF shown has passed the usual checks."""
     study, model = branch.parameter.at(branch.study, value), branch.model(value)
     for origin in dict.fromkeys([study.origin, Origin()]):
         try:
             refuse_grazing(model, found.cycle)
-            if ambiguous_order(model, found.cycle, branch.meter):
+            if ambiguous_order(model, found.cycle, branch.monitor):
                 return None
-            return reduce_cycle(replace(study, origin=origin), model, found, 0, branch.meter)
+            return reduce_cycle(replace(study, origin=origin), model, found, 0, branch.monitor)
         except NetphaseError as error:
             if error.kind == "limit":
                 raise

@@ -12,7 +12,7 @@ from netphase_core.reduction.checks import closure
 from netphase_core.reduction.dense import DenseFloquet
 from netphase_core.reduction.recurrence import Guess
 from netphase_core.reduction.scales import Scales
-from netphase_core.reduction.settle import Settled
+from netphase_core.reduction.settle import StableCycle
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class Station:
         return Guess(state, period, float(np.clip(width, self.diameter, 2.0)), miss=0.0)
 
 
-def survey(model: Model, value: float, found: Settled, ruler: Floats) -> Station:
+def survey(model: Model, value: float, found: StableCycle, ruler: Floats) -> Station:
     """`ruler` is the least that the station's own may be."""
     cycle, floquet = found.cycle, found.floquet
     orbit, state = cycle.orbit, cycle.calm_state()

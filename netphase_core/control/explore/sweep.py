@@ -15,12 +15,12 @@ from netphase_core.control.explore.rows import SAMPLES, Row, make_row
 from netphase_core.control.explore.station import Station
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import uniform
-from netphase_core.integrate.stepper import Meter
+from netphase_core.integrate.stepper import Monitor
 from netphase_core.progress import Progress, part, saying
 from netphase_core.reduction.cycle import DENSE_UP_TO
 from netphase_core.reduction.reduce import reduce
 from netphase_core.reduction.result import Reduction
-from netphase_core.reduction.simplify import Likeness
+from netphase_core.reduction.simplify import Narrowing
 from netphase_core.study.parameter import Parameter, find_parameter, usual_range
 from netphase_core.study.schema import Forcing, Study
 
@@ -76,9 +76,9 @@ def sweep(
     every = np.arange(len(reduction.variables))
     columns = every if len(every) <= _MOST_COLUMNS else driven_columns(reduction, study.forcing)[:_MOST_COLUMNS]
     frame = reduction._frame
-    like = Likeness(frame, frame.whole(reduction._cycle.orbit.starts())) if frame else None
+    like = Narrowing(frame, frame.whole(reduction._cycle.orbit.starts())) if frame else None
     route = Route(replace(study, forcing=Forcing(), title=""), swept, origin, high - low, tuple(columns.tolist()), like)
-    branch = Branch(route.study, swept, Meter(saying(progress, 0.0, "Checking the rhythm")), like)
+    branch = Branch(route.study, swept, Monitor(saying(progress, 0.0, "Checking the rhythm")), like)
     with np.errstate(all="ignore"):
         first = branch.first(origin, reduction._cycle, 1e-3 * route.span)
         rows = {origin: make_row(branch, first, route.columns)}

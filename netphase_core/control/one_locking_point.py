@@ -125,7 +125,7 @@ class _Search:
         self.trials += 1
         for done in range(rounds):
             fraction = (self.trials - 1 + done / (done + 4)) / (_TRIALS if goal.detuning else 1)
-            goal.meter.say(min(fraction, 1.0), "Designing global: removing the other locking points")
+            goal.monitor.report(min(fraction, 1.0), "Designing global: removing the other locking points")
             # Aiming a little wide leaves room for the dips between the places.
             room = tolerance * 1.3 ** max(0, done - 12)
             if (solution := self._program(unstable, places, self.wanted * (1 + room))) is None:
@@ -158,7 +158,7 @@ class _Search:
             Constraint("at most", np.column_stack([-rows[3:], np.ones(len(places))]), 0.0),
             Constraint("at most", last, wanted),
         ]
-        found = maximise(np.append(rows[0], _PRICE), [*constraints, *limits], self.goal.meter)
+        found = maximise(np.append(rows[0], _PRICE), [*constraints, *limits], self.goal.monitor)
         return None if found is None else (found[:-1] if basis is None else basis @ found[:-1], float(found[-1]))
 
     def _margins(self, gamma: Curve, places: Floats, unstable: float) -> Floats:

@@ -4,18 +4,18 @@ import numpy as np
 
 from netphase_core.arrays import Floats
 from netphase_core.integrate.curve import wrap
-from netphase_core.integrate.stepper import Meter
+from netphase_core.integrate.stepper import Monitor
 from netphase_core.reduction.asymptotic import Locator
 from netphase_core.reduction.result import Reduction
 
 _PROJECTED = 0.05  # of the cycle's diameter: this near, a projection is good enough for counting turns
 
 
-class Gauge:
+class PhaseEstimator:
     """Its phases are rough, but vary smoothly with the state, so they show exactly when a run repeats."""
 
-    def __init__(self, reduction: Reduction, meter: Meter) -> None:
-        self.locator = Locator(reduction, None, 1e-2, meter)
+    def __init__(self, reduction: Reduction, monitor: Monitor) -> None:
+        self.locator = Locator(reduction, None, 1e-2, monitor)
         self._near, self._misled = _PROJECTED, False
 
     def __call__(self, states: Floats) -> Floats:

@@ -6,15 +6,17 @@ from math import ceil, tau
 import numpy as np
 
 from netphase_core.arrays import Floats
+from netphase_core.control.estimator import PhaseEstimator
 from netphase_core.control.forced import ForcedNetwork
-from netphase_core.control.gauge import Gauge
-from netphase_core.control.judge import Branch, Fork, Look, jostled
+from netphase_core.control.judge import Branch, Fork, Look, desymmetrised
 from netphase_core.integrate.curve import wrap
 
 _MOST_PICKS = 256  # in one period
 
 
-def forks(network: ForcedNetwork, gauge: Gauge, phases: Callable[[Floats], Floats], stride: int = 1) -> Fork:
+def forks(
+    network: ForcedNetwork, estimator: PhaseEstimator, phases: Callable[[Floats], Floats], stride: int = 1
+) -> Fork:
     """The input leaps, which displaces the relative phase and invents no state. A look is `stride` periods."""
 
     def fork(lead: float) -> Branch:
@@ -24,7 +26,7 @@ def forks(network: ForcedNetwork, gauge: Gauge, phases: Callable[[Floats], Float
         network.resume(end)
         whole, start = divmod(-lead / omega, network.period)
         network.advance(start)
-        network.state = jostled(network.state, further, gauge.locator._units)
+        network.state = desymmetrised(network.state, further, estimator.locator._units)
         moment, owed = network.saved(), -1 - round(whole)
         network.resume(end)
 
@@ -35,23 +37,23 @@ def forks(network: ForcedNetwork, gauge: Gauge, phases: Callable[[Floats], Float
                 network.advance()
             state, moment, owed = network.state[None], network.saved(), min(0, owed + looks * stride)
             network.resume(end)
-            return Look(float(phases(state)[0]), gauge.compared(state))
+            return Look(float(phases(state)[0]), estimator.compared(state))
 
         return branch
 
     return fork
 
 
-def turned(network: ForcedNetwork, gauge: Gauge, periods: int) -> Floats:
+def cycles_per_period(network: ForcedNetwork, estimator: PhaseEstimator, periods: int) -> Floats:
     """The rhythm's cycles in each of so many more periods. A strong input can add or remove one between two looks."""
     end, omega, angles = network.saved(), network.reduction.omega, []
     for _ in range(periods):
         times, states = network.course()
         picks = np.unique(np.linspace(0, len(times) - 1, 16 * ceil(omega * network.period / tau) + 1).astype(int))
-        leads = gauge(states[picks]) - omega * times[picks]
+        leads = estimator(states[picks]) - omega * times[picks]
         while len(picks) < _MOST_PICKS and (leaps := (np.abs(wrap(np.diff(leads))) > 1) & (np.diff(picks) > 1)).any():
             between, places = (picks[:-1] + picks[1:])[leaps] // 2, np.flatnonzero(leaps) + 1
-            leads = np.insert(leads, places, gauge(states[between]) - omega * times[between])
+            leads = np.insert(leads, places, estimator(states[between]) - omega * times[between])
             picks = np.insert(picks, places, between)
         angles.append(omega * network.period + wrap(np.diff(leads[np.isfinite(leads)])).sum())
     network.resume(end)
