@@ -56,7 +56,7 @@ def server(folder: Path) -> Iterator[tuple[psutil.Process, int]]:
     (folder / "compiled").symlink_to(compiled_folder())
     env = {name: text for name, text in os.environ.items() if not name.startswith("NETPHASE_")}
     env |= {"NETPHASE_CACHE_DIR": str(folder), "NETPHASE_PORT": str(port)}
-    subprocess.run([sys.executable, "-c", "from netphase_service.warm import warm; warm()"], env=env, check=True)
+    subprocess.run([sys.executable, "-c", "from netphase_service.jobs.warm import warm; warm()"], env=env, check=True)
     with open(folder / "log", "w") as log:
         process = psutil.Popen([sys.executable, "-m", "gunicorn", "app:server"], env=env, cwd=ROOT, stderr=log)
     try:

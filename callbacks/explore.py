@@ -14,12 +14,12 @@ from netphase_core.study.parameter import parameters, usual_range
 from netphase_service.exports import maps
 from netphase_service.exports.tables import labelled
 from netphase_service.jobs import Status
+from netphase_service.jobs.tasks.explore import swept
 from netphase_service.page import work
 from netphase_service.page.outline import main_variables
 from netphase_service.page.plots import Plot, shown
 from netphase_service.page.reply import Reply
 from netphase_service.page.request import Request
-from netphase_service.tasks.explore import swept
 
 _RUNNING = "Running the full network…"
 

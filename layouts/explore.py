@@ -13,7 +13,7 @@ from netphase_core.control.design import ALL_METHODS
 from netphase_core.control.explore.copies import TERMS
 from netphase_core.study.limits import MAX_PERIODS
 from netphase_service.exports.summary import Rows
-from netphase_service.tasks.explore import MOST_POINTS, MOST_SIDE, MOST_STARTS, RATIOS
+from netphase_service.jobs.tasks.explore import MOST_POINTS, MOST_SIDE, MOST_STARTS, RATIOS
 
 _FORMULAS = r"""
 **Basins.** The relative phase follows $d\varphi/dt = \Delta + \Gamma(\varphi)$ to the next stable point, so the

@@ -31,9 +31,9 @@ def reduce(study: Study, arguments: argparse.Namespace, modes: int = 1) -> Reduc
     with terminal.progress("reduce") as progress:
         if arguments.no_cache:
             return npc.reduce(study, modes=modes, progress=progress)
-        from netphase_service import stages
+        from netphase_service.jobs import reductions
 
-        return stages.reduction(study, modes=modes, progress=progress)
+        return reductions.reduction(study, modes=modes, progress=progress)
 
 
 def add_methods(parser: argparse.ArgumentParser) -> None:

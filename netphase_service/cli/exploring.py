@@ -51,7 +51,7 @@ def designed(arguments: argparse.Namespace) -> tuple[Reduction, Waveform]:
 @contextmanager
 def running(title: str, arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
     """The keywords that give a map its progress bar, and the pool with its cache."""
-    from netphase_service.points import parallel_points
+    from netphase_service.jobs.points import parallel_points
 
     with nullcontext() if arguments.no_cache else parallel_points() as map_points, terminal.progress(title) as progress:
         yield {"progress": progress, "map_points": map_points}

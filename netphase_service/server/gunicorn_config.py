@@ -30,6 +30,6 @@ def post_worker_init(worker: Any) -> None:
 
 
 def on_exit(arbiter: Any) -> None:
-    from netphase_service.pool import broker
+    from netphase_service.jobs.process_pool import broker
 
     broker.stop(os.getpid())

@@ -134,4 +134,4 @@ def test_a_closed_pipe_is_quiet():
 def test_reduce_leaves_the_dashboard_unimported():
     code = "import sys; from netphase_service.cli import main; assert not main(['reduce', 'ring']); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert not {"dash", "flask", "plotly", "networkx", "tqdm", "netphase_service.jobs"} & set(modules)
+    assert not {"dash", "flask", "plotly", "networkx", "tqdm", "netphase_service.jobs.process_pool"} & set(modules)

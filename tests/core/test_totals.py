@@ -8,7 +8,7 @@ from small_studies import VAN_DER_POL, study
 
 import netphase_core as npc
 from netphase_core.reduction.kick import kick
-from netphase_service import codec
+from netphase_service.jobs import codec
 
 PERIOD = 6.663286859  # van der Pol's, at mu = 1
 # An oscillator whose stiffness comes from an enzyme, free (a) or bound (b), in units that differ threefold.

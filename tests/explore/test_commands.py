@@ -11,8 +11,8 @@ import netphase_core as npc
 from netphase_core import figures
 from netphase_core.model.store import compiled_folder
 from netphase_service.cli import main
-from netphase_service.points import parallel_points
-from netphase_service.storage import usage
+from netphase_service.jobs.cache.storage import usage
+from netphase_service.jobs.points import parallel_points
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ from contextlib import ExitStack, closing
 import pytest
 from service.support import Desk, Orders
 
-from netphase_service.pool.dispatcher import Dispatcher
+from netphase_service.jobs.process_pool.dispatcher import Dispatcher
 from netphase_service.settings import Settings
 
 

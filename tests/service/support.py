@@ -7,7 +7,7 @@ import psutil
 from service import trial_tasks
 
 from netphase_service.jobs import status_in
-from netphase_service.task import Task
+from netphase_service.jobs.task import Task
 
 QUICK, LONG, GATHER = Task(trial_tasks.act, quick=True), Task(trial_tasks.act), Task(trial_tasks.gather)
 ROOT = Path(__file__).resolve().parents[2]

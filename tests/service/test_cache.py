@@ -11,8 +11,8 @@ import diskcache
 import pytest
 from service.support import LONG
 
-from netphase_service import storage
-from netphase_service.cache import DiskCache
+from netphase_service.jobs.cache import storage
+from netphase_service.jobs.cache.disk import DiskCache
 from netphase_service.settings import MB, Settings
 
 SMALL, LARGE = b"small", b"large" * 20_000  # one lives in the index, the other in a file
@@ -126,7 +126,7 @@ def test_results_survive_a_restart_but_not_damage_or_an_upgrade(open_desk, order
     flip_a_byte(order.folder / "cache")
     assert visit("a") == 2
     key = LONG.work(order("a")).key
-    monkeypatch.setattr("netphase_service.work.version", lambda: "the next release")
+    monkeypatch.setattr("netphase_service.jobs.work.version", lambda: "the next release")
     assert LONG.work(order("a")).key != key
 
 

@@ -10,7 +10,7 @@ import pytest
 from service import trial_tasks
 from service.support import GATHER, LONG, is_gone, until
 
-from netphase_service.task import Task
+from netphase_service.jobs.task import Task
 
 distributed = pytest.importorskip("distributed")
 
@@ -24,7 +24,7 @@ def cluster(tmp_path):
 
 def test_a_resting_pool_logs_nothing_on_the_scheduler(cluster, open_desk, caplog, monkeypatch):
     monkeypatch.setattr(logging.getLogger("distributed"), "handlers", [caplog.handler])
-    monkeypatch.setattr("netphase_service.pool.cluster._PULSE_SECONDS", 0.05)
+    monkeypatch.setattr("netphase_service.jobs.process_pool.cluster._HEARTBEAT_SECONDS", 0.05)
     desk = open_desk(scheduler=cluster.scheduler_address)
     assert desk.finish(Task(trial_tasks.surroundings), None).result["parent"] != os.getpid()
     scheduler, pulses = cluster.scheduler, []
@@ -64,28 +64,28 @@ def test_jobs_on_a_cluster_report_cancel_map_and_survive_a_killed_worker(cluster
 
 
 def test_workers_of_another_version_are_left_out(cluster, open_desk, caplog, monkeypatch):
-    monkeypatch.setattr("netphase_service.pool.cluster.version", lambda: "the next release")
+    monkeypatch.setattr("netphase_service.jobs.process_pool.cluster.version", lambda: "the next release")
     desk = open_desk(scheduler=cluster.scheduler_address)
     assert desk.finish(Task(trial_tasks.surroundings), None).result["parent"] == os.getpid()
     assert "has another version of netphase" in caplog.text
 
 
 def test_looking_for_a_lost_scheduler_leaves_no_threads(monkeypatch):
-    from netphase_service.pool.cluster import Cluster
+    from netphase_service.jobs.process_pool.cluster import Cluster
 
-    monkeypatch.setattr("netphase_service.pool.cluster._CONNECT_SECONDS", 0.05)
+    monkeypatch.setattr("netphase_service.jobs.process_pool.cluster._CONNECT_SECONDS", 0.05)
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
         lost = Cluster(f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")
         before = set(threading.enumerate())
         for _ in range(3):
-            lost._look()
+            lost._poll()
         assert set(threading.enumerate()) <= before
         lost.close()
 
 
 def test_without_its_scheduler_the_server_computes_by_itself(open_desk, order, caplog, monkeypatch):
-    monkeypatch.setattr("netphase_service.pool.cluster._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("netphase_service.jobs.process_pool.cluster._CONNECT_SECONDS", 0.2)
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
         desk = open_desk(scheduler=f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from netphase_core.errors import NetphaseError, Trajectory
 from netphase_core.formats.load import load
-from netphase_service.codec import decode, encode
+from netphase_service.jobs.codec import decode, encode
 
 SCALARS = st.none() | st.booleans() | st.integers() | st.floats(allow_nan=False) | st.text() | st.binary()
 VALUES = st.recursive(

@@ -11,7 +11,7 @@ from service import trial_tasks
 from service.support import GATHER, LONG, QUICK, is_gone, until
 
 from netphase_service import jobs
-from netphase_service.task import Task
+from netphase_service.jobs.task import Task
 
 
 def test_sixty_identical_requests_are_computed_once(desk, order):

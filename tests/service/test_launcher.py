@@ -81,7 +81,7 @@ def test_under_nohup_a_hang_up_disturbs_nothing(tmp_path):
 def test_a_map_that_is_ended_leaves_no_folder(tmp_path, how):
     script = f"""
 import signal
-from netphase_service.points import parallel_points
+from netphase_service.jobs.points import parallel_points
 signal.signal({int(how)}, signal.SIG_DFL)
 with parallel_points():
     signal.raise_signal({int(how)})

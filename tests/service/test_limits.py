@@ -8,7 +8,7 @@ import psutil
 from service import trial_tasks
 from service.support import LONG, QUICK, is_gone, until
 
-from netphase_service.points import parallel_points
+from netphase_service.jobs.points import parallel_points
 
 
 def test_a_killed_process_is_replaced_and_its_job_run_again(desk, order):

@@ -8,11 +8,12 @@ from service import trial_tasks
 from service.support import LONG
 
 from netphase_service import jobs
+from netphase_service.jobs import serving
 from netphase_service.server import dash_options, harden
 
 
 def with_a_bare_pool():
-    jobs.serving_pool = trial_tasks.bare_pool
+    serving.serving_pool = trial_tasks.bare_pool
     return build()
 
 

@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 from netphase_core.errors import NetphaseError
-from netphase_service.pool.dispatcher import Dispatcher
+from netphase_service.jobs.process_pool.dispatcher import Dispatcher
 
 
 def note(folder, name):

@@ -4,8 +4,8 @@ import argparse
 from dataclasses import asdict
 
 from netphase_core.errors import NetphaseError
-from netphase_service import storage
 from netphase_service.cli import terminal
+from netphase_service.jobs.cache import storage
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +19,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
     if arguments.action == "clear":
         storage.clear(compiled=arguments.compiled)
     elif arguments.action == "warm":
-        from netphase_service.warm import warm  # brings in the page's tasks
+        from netphase_service.jobs.warm import warm  # brings in the page's tasks
 
         with terminal.progress("warm") as progress:
             warm(progress)

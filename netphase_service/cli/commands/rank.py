@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> terminal.Output:
-    from netphase_service.points import parallel_points
+    from netphase_service.jobs.points import parallel_points
 
     saving.spare_input(arguments.study, arguments.out)
     study, method = options.with_forcing(options.open_study(arguments), arguments), arguments.method

@@ -1,0 +1,1 @@
+"""The cache folder: outcomes on disk, and the compiled code beside them."""

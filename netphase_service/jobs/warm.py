@@ -1,0 +1,48 @@
+"""Computing what a first visit to each preset shows, before anyone asks."""
+
+import time
+from contextlib import closing
+from dataclasses import astuple, replace
+from typing import Any
+
+from netphase_core.progress import Progress, part, silent
+from netphase_service.jobs.outcome import unpack
+from netphase_service.jobs.prepare import compile_stiff, prepare
+from netphase_service.jobs.process_pool.dispatcher import Dispatcher
+from netphase_service.jobs.task import Context
+from netphase_service.jobs.work import Work, name_of, work_for
+from netphase_service.settings import read_settings
+
+
+def first_visits(payload: None, context: Context) -> list[tuple[Any, ...]]:
+    from netphase_service.jobs import tasks  # in a pool process: the dispatcher's own needs no numerics
+
+    return [astuple(tasks.TASKS[name].work(payload)) for name, payload in tasks.ahead()]
+
+
+def compute_ahead(pool: Dispatcher, progress: Progress = silent) -> None:
+    """One job at a time, like one more visitor."""
+
+    def outcome(work: Work, report: Progress) -> bytes | None:
+        while (answer := pool.request(work, "ahead of visitors", "", 0.2, persist=True)).head:
+            report(answer.head["fraction"], answer.head["message"])
+        return answer.body or None  # none once the pool is closed
+
+    if listing := outcome(work_for(name_of(first_visits), None, "quick"), part(progress, 0.0, 0.5)):
+        works = [Work(*fields) for fields in unpack(listing)]
+        for done, work in enumerate(works):
+            if result := outcome(work, part(progress, 0.5 + done / len(works) / 2, 0.5 + (done + 1) / len(works) / 2)):
+                unpack(result)
+        outcome(work_for(name_of(compile_stiff), None, "long"), part(progress, 1.0, 1.0))
+
+
+def warm(progress: Progress | None = None) -> None:
+    """Fill the cache folder, so that the first visit to a server that uses it is instant."""
+    settings = replace(read_settings(), scheduler="")
+    with closing(Dispatcher(settings, name_of(prepare))) as pool:
+        while message := pool.preparing():
+            (progress or silent)(0.0, message)
+            time.sleep(0.2)
+        compute_ahead(pool, progress or silent)
+    (progress or silent)(1.0, "Compiling the integrator for stiff equations")
+    compile_stiff()  # even if the job's result was in the cache
