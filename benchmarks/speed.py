@@ -33,7 +33,7 @@ initial = {{ V = -65.0, m = 0.05, h = 0.6, n = 0.32 }}
 def free_runs(reduction, periods=100):
     """(seconds, error at the end) for each. Both start on the cycle, so both should end where they began."""
     start, span = reduction.orbit_at(0.0), periods * reduction.period
-    model, (laplacian, current) = reduction._model, random_network()
+    model, (laplacian, current) = reduction.inner.model, random_network()
     ours = fastest(
         lambda: Stepper(model, problems.free(model), 1e-10, Monitor()).run(start, 0.0, span, np.ones(20)).state
     )

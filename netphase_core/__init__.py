@@ -1,6 +1,6 @@
 """Phase-amplitude reduction and optimal phase locking of oscillating networks.
 
-The names below are the public interface. Submodules, and attributes that start with `_`, are private.
+The names below are the public interface. Submodules, and attributes that are not documented, are private.
 """
 
 from importlib import import_module

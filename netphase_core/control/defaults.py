@@ -36,7 +36,7 @@ class Settings:
 def driven_columns(reduction: Reduction, forcing: Forcing) -> Ints:
     """Element by element in the forcing's order. In a mixed network an element has only some of the variables."""
     check_forcing(reduction.study, forcing)
-    known, columns = reduction._columns, []
+    known, columns = reduction.inner.column_of, []
     for element in forcing.elements:
         names = forcing.variables or (reduction.study.origin.variable,)
         own = [known[name] for variable in names if variable and (name := f"{variable}_{element}") in known]
@@ -51,21 +51,21 @@ def driven_columns(reduction: Reduction, forcing: Forcing) -> Ints:
 def _natural_column(reduction: Reduction, element: int) -> int:
     """A published model's first variable is often an output, on which a push does nothing, or one that hardly moves."""
     start, end = np.searchsorted(reduction.elements, [element, element + 1])
-    first = int(start + reduction._responsive[start:end].argmax())
+    first = int(start + reduction.inner.responsive[start:end].argmax())
     # Whoever types equations chooses their order. A model with its authors' names comes from a list of species.
     imported = len(reduction.study.groups) == reduction.study.groups[0].size == 1 and reduction.study.groups[0].names
-    if not imported or not reduction._responsive[first]:
+    if not imported or not reduction.inner.responsive[first]:
         return first
     if _leverage(reduction, np.array([first]))[0] >= _LITTLE_LEVERAGE:
         return first
-    columns = np.flatnonzero(reduction._responsive)
+    columns = np.flatnonzero(reduction.inner.responsive)
     found = _leverage(reduction, columns)
     return int(columns[found.argmax()]) if found.max() > 4 * found[0] else first
 
 
 def _leverage(reduction: Reduction, columns: Ints) -> Floats:
     """Each variable's swing times its PSF's slope. Where it is small, an input that locks dwarfs the swing."""
-    z, orbit = driven_psf(reduction, columns), reduction._cycle.orbit.channels(reduction._pushes(columns)[0])
+    z, orbit = driven_psf(reduction, columns), reduction.inner.cycle.orbit.channels(reduction.inner.pushes(columns)[0])
     slopes = np.sqrt(gauss(z.breaks)[1] @ z.derivative().at_gauss() ** 2)
     return np.asarray(np.ptp(orbit.at_gauss(), axis=0) * slopes)
 
@@ -75,12 +75,12 @@ def mean_square(curve: Curve) -> float:
 
 
 def driven_psf(reduction: Reduction, columns: Ints) -> Curve:
-    moved, factors = reduction._pushes(columns)
-    return _scaled(reduction._psf.channels(moved), factors)
+    moved, factors = reduction.inner.pushes(columns)
+    return _scaled(reduction.inner.psf.channels(moved), factors)
 
 
 def driven_isf(reduction: Reduction, mode: Mode, columns: Ints) -> Curve:
-    moved, factors = reduction._pushes(columns)
+    moved, factors = reduction.inner.pushes(columns)
     channels = (moved[:, None] * mode.count + np.arange(mode.count)).ravel()
     return _scaled(mode.isf.channels(channels), factors.repeat(mode.count))
 
@@ -91,7 +91,7 @@ def _scaled(curve: Curve, factors: Floats) -> Curve:
 
 def donor_notes(reduction: Reduction, columns: Ints) -> tuple[str, ...]:
     """Where the push on a variable that follows from a total comes from."""
-    donors = reduction._inner_columns[reduction._pushes(columns)[0]]
+    donors = reduction.inner.columns[reduction.inner.pushes(columns)[0]]
     pairs = [(reduction.variables[a], reduction.variables[b]) for a, b in zip(columns, donors, strict=True) if a != b]
     return tuple(
         f"{name} is part of a conserved total, so its input is taken from {donor}." for name, donor in pairs[:3]
@@ -100,10 +100,10 @@ def donor_notes(reduction: Reduction, columns: Ints) -> tuple[str, ...]:
 
 def mode_at_hand(reduction: Reduction) -> Mode | None:
     """The slowest mode, unless it cannot be had or would take long to find."""
-    if len(reduction._inner_columns) > DENSE_UP_TO and 1 not in reduction._later_modes:
+    if len(reduction.inner.columns) > DENSE_UP_TO and 1 not in reduction.inner.modes:
         return None
     try:
-        return reduction._mode(1)
+        return reduction.inner.mode(1)
     except NetphaseError:
         return None
 
@@ -119,7 +119,7 @@ def settings(reduction: Reduction, forcing: Forcing, columns: Ints) -> Settings:
         if power is None:
             # A sharp PSF's pull is no stronger at a distance than nearby, so it needs more to begin with.
             sharpness = np.sqrt(mean_square(z.derivative().derivative()) * size) / slope
-            stability = min(0.02 * np.clip(np.sqrt(sharpness), 1, 5) * reduction.omega, 0.2 * reduction._decay)
+            stability = min(0.02 * np.clip(np.sqrt(sharpness), 1, 5) * reduction.omega, 0.2 * reduction.inner.decay)
             stability = max(stability, _LEAST_FOLDS / (Forcing.periods * reduction.period))
             power = _round(stability**2 / slope + 4 * forcing.detuning**2 / size)
             # A cycle that attracts weakly bears only a gentle pull, which has no time to come from afar.

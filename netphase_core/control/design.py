@@ -40,7 +40,7 @@ def design(
     check_limits(forcing, method)
     z = effective_psf(reduction, columns)
     if method == "penalty":
-        reduction._mode(1)  # the default weight depends on it
+        reduction.inner.mode(1)  # the default weight depends on it
     given, forcing = forcing.harmonics, with_defaults(reduction, forcing, columns)
     highest, notes = limit_of(method, given, forcing.harmonics)
     forcing, z = replace(forcing, harmonics=highest), within_band(z, highest)
@@ -122,7 +122,7 @@ def _verify(waveform: Waveform, goal: Goal, shape: Shape) -> None:
     low, high = waveform.locking_range
     miss = shape.locks * abs(goal.detuning + float(waveform.gamma_at(waveform.forcing.target))) / (high - low)
     excess = waveform.power / goal.power - 1
-    if not (excess < 1e-5 and (excess > -1e-5 or shape.nu is None) and miss < 1e-3 and _within(waveform._curve, goal)):
+    if not (excess < 1e-5 and (excess > -1e-5 or shape.nu is None) and miss < 1e-3 and _within(waveform.curve, goal)):
         raise NetphaseError(
             "unresolved",
             f"The {waveform.method} waveform fails its checks: its power is {waveform.power:.6g} for {goal.power:.6g}, "

@@ -26,7 +26,7 @@ def forks(
         network.resume(end)
         whole, start = divmod(-lead / omega, network.period)
         network.advance(start)
-        network.state = desymmetrised(network.state, further, estimator.locator._units)
+        network.state = desymmetrised(network.state, further, estimator.locator.units)
         moment, owed = network.saved(), -1 - round(whole)
         network.resume(end)
 

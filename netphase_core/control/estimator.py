@@ -22,13 +22,13 @@ class PhaseEstimator:
         if not len(states) or not np.isfinite(states).all():
             return np.full(len(states), np.nan)
         theta, gaps = self.locator.project(states)
-        distances = np.nan_to_num(np.abs(gaps / self.locator._units).max(axis=1), nan=np.inf)
+        distances = np.nan_to_num(np.abs(gaps / self.locator.units).max(axis=1), nan=np.inf)
         # Project as far out as that has proved good.
         if self._near < distances.max() < 0.5 and not self._misled:
             k = int(distances.argmax())
             self._misled = not abs(wrap(self.locator(states[k : k + 1])[0][0] - theta[k])) < 0.3
             self._near = self._near if self._misled else 1.3 * distances[k]
-        if (far := (distances > self._near) | ~self.locator._is_clear(theta)).any():
+        if (far := (distances > self._near) | ~self.locator.is_clear(theta)).any():
             theta[far] = self.locator(states[far])[0]
         return theta
 
@@ -38,4 +38,4 @@ class PhaseEstimator:
 
     def compared(self, states: Floats) -> Floats:
         """Themselves, and their offsets from the cycle: a cell that fires just then is seen now before, now after."""
-        return np.reshape(np.stack([states, self.locator.project(states)[1]]) / self.locator._units, (2, -1))
+        return np.reshape(np.stack([states, self.locator.project(states)[1]]) / self.locator.units, (2, -1))

@@ -26,12 +26,14 @@ class FeedbackNetwork(ForcedNetwork):
 
     def close_loop(self, gains: Floats, start: float, power: float) -> None:
         """There is a gain for each of the reduction's columns."""
-        reduction, scales, model = self.reduction, self.reduction._cycle.scales, self.reduction._model
+        reduction, scales, model = self.reduction, self.reduction.inner.cycle.scales, self.reduction.inner.model
         self._gains = np.zeros(model.size)
-        np.maximum.at(self._gains, reduction._pushes(np.arange(len(gains)))[0], gains)
-        self._edges = reduction._cycle.orbit.breaks[reduction._cycle.jumps(model)]
+        np.maximum.at(self._gains, reduction.inner.pushes(np.arange(len(gains)))[0], gains)
+        self._edges = reduction.inner.cycle.orbit.breaks[reduction.inner.cycle.jumps(model)]
         self._stretches: dict[int, tuple[Curve, Curve]] = {}
-        problem, tracking = problems.with_feedback(self.problem, reduction._cycle.orbit, reduction._psf, self._gains)
+        problem, tracking = problems.with_feedback(
+            self.problem, reduction.inner.cycle.orbit, reduction.inner.psf, self._gains
+        )
         self.stepper = Stepper(model, problem, TOLERANCE, self.stepper.monitor, tracking)
         self.power, self._current = np.nan, 0
         self._inner = np.append(np.zeros(model.size), [start, 0.0])
@@ -40,7 +42,7 @@ class FeedbackNetwork(ForcedNetwork):
             self._inner[-2] = theta = start - tau * np.floor((start - self._edges[0]) / tau)
             self._follow(int(np.searchsorted(self._edges, theta, side="right")) - 1)
         if self.stepper.switchboard:
-            self.stepper.switchboard.settle(self.reduction._cycle.orbit(start + SHORTEST))
+            self.stepper.switchboard.settle(self.reduction.inner.cycle.orbit(start + SHORTEST))
 
     def advance(self, start: float = 0.0) -> None:
         time, steps = start, self.most_steps
@@ -50,7 +52,7 @@ class FeedbackNetwork(ForcedNetwork):
             if status != PAUSED or steps == 1:
                 break
             self._rejoin(event.after)
-        if not flow.reached and self.reduction._cycle.steep is not None:
+        if not flow.reached and self.reduction.inner.cycle.steep is not None:
             raise NetphaseError(
                 "unresolved",
                 "The feedback cannot be followed up this spike, which is all but vertical where it is reset. "
@@ -60,7 +62,7 @@ class FeedbackNetwork(ForcedNetwork):
         if len(self._edges):
             reference = _carried_on(self._stretch(self._current)[0], theta)
         else:
-            reference = self.reduction._inner_orbit(theta := wrap(theta))
+            reference = self.reduction.inner.orbit(theta := wrap(theta))
         self._inner, self.halt = np.append(gap, [theta, 0.0]), flow.halt or self.stepper.halt
         self.state = reference + gap if flow.reached else gap * np.nan
         self.power = float(energy / self.period) if flow.reached else self.power
@@ -85,7 +87,7 @@ class FeedbackNetwork(ForcedNetwork):
 
     def _rejoin(self, state: Floats) -> None:
         """After an event, follow the stretch of the cycle that suits the network's switches and its state best."""
-        cycle, model, theta = self.reduction._cycle, self.reduction._model, self._inner[-2]
+        cycle, model, theta = self.reduction.inner.cycle, self.reduction.inner.model, self._inner[-2]
         if not len(self._edges):
             self._inner[:-2] = state - cycle.orbit(theta)
             return
@@ -118,7 +120,10 @@ class FeedbackNetwork(ForcedNetwork):
         """The orbit and the PSF from that jump to the next."""
         if k not in self._stretches:
             low, high = np.append(self._edges, self._edges[0] + tau)[k : k + 2]
-            self._stretches[k] = _part(self.reduction._cycle.orbit, low, high), _part(self.reduction._psf, low, high)
+            self._stretches[k] = (
+                _part(self.reduction.inner.cycle.orbit, low, high),
+                _part(self.reduction.inner.psf, low, high),
+            )
         return self._stretches[k]
 
 

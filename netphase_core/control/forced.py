@@ -18,7 +18,7 @@ Checkpoint = tuple[Any, ...]  # all that a network needs to go on from where it 
 
 def transient(reduction: Reduction, period: float) -> int:
     """The periods that the amplitudes take to settle."""
-    return ceil(3 / (reduction._decay * period)) + 2
+    return ceil(3 / (reduction.inner.decay * period)) + 2
 
 
 def _coarsened(push: Curve) -> Curve:
@@ -39,13 +39,13 @@ class ForcedNetwork:
         self, reduction: Reduction, push: Curve, columns: Ints, frequency: float, start: float, monitor: Monitor
     ) -> None:
         self.reduction, self.period = reduction, tau / frequency
-        self.state, self.halt = reduction._inner_orbit(start), ""  # why events ended the run, if they did
-        columns, factors = reduction._pushes(columns)
+        self.state, self.halt = reduction.inner.orbit(start), ""  # why events ended the run, if they did
+        columns, factors = reduction.inner.pushes(columns)
         push = push if (factors == 1).all() else Curve(push.breaks, push.pieces * factors)
-        self.problem = problems.forced(reduction._model, _coarsened(push), columns, self.period)
-        self.stepper = Stepper(reduction._model, self.problem, TOLERANCE, monitor)
+        self.problem = problems.forced(reduction.inner.model, _coarsened(push), columns, self.period)
+        self.stepper = Stepper(reduction.inner.model, self.problem, TOLERANCE, monitor)
         loops = max(1.0, self.period / reduction.period)
-        self.most_steps = int(2000 * loops * (len(self.problem.breaks) + len(reduction._cycle.orbit.breaks)))
+        self.most_steps = int(2000 * loops * (len(self.problem.breaks) + len(reduction.inner.cycle.orbit.breaks)))
 
     def advance(self, start: float = 0.0) -> None:
         """From that time in the input's period to its end."""
@@ -63,7 +63,7 @@ class ForcedNetwork:
         self.state, self.halt = checkpoint
 
     def _run(self, start: float, keep: Keep) -> Flow:
-        angles, floor = self.reduction._model.angles, self.reduction._cycle.scales.typical
+        angles, floor = self.reduction.inner.model.angles, self.reduction.inner.cycle.scales.typical
         flow = self.stepper.run(self.state, start, self.period, floor, keep, self.most_steps)
         self.state = np.where(angles, wrap(flow.state), flow.state) if flow.reached else flow.state * np.nan
         self.halt = self.halt or flow.halt

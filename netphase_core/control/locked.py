@@ -75,16 +75,16 @@ class _Orbit:
                 "The locked state and calibration are for inputs without feedback. Use phase, of the same shape.",
             )
         self.reduction, self.waveform, self.monitor = reduction, waveform, Monitor(progress)
-        self.model, self.scales = reduction._model, reduction._cycle.scales
+        self.model, self.scales = reduction.inner.model, reduction.inner.cycle.scales
         self.monitor.report(0.0, f"Finding the locked state of {waveform.method}")
         self.locator = Locator(reduction, None, 1e-7, self.monitor)
         # The orbit is cut open at this psi. At 0 a cell often fires just then, and the period's map would jump.
         target = waveform.forcing.target
         self.section = 0.0 if self.locator.calm is None else float(wrap(self.locator.calm - target))
-        push, start = waveform._curve.delayed(-self.section), target + self.section
+        push, start = waveform.curve.delayed(-self.section), target + self.section
         self.network = ForcedNetwork(reduction, push, waveform.columns, waveform.frequency, start, self.monitor)
         self.stepper = Stepper(self.model, self.network.problem, 1e-12, self.monitor)
-        self.states: Curve = reduction._cycle.orbit  # over psi, once it is found
+        self.states: Curve = reduction.inner.cycle.orbit  # over psi, once it is found
 
     def measure(self, near: Floats | None = None) -> LockedState:
         self.network.state = self.network.state if near is None else near
@@ -96,13 +96,13 @@ class _Orbit:
         error.pieces[:, 0] += wrap(mean) - mean
         stability = -float(np.log(np.abs(multipliers[0]))) / self.network.period
         whole = float(wrap(first))
-        state = self.reduction._shown_states(state)
+        state = self.reduction.inner.public_states(state)
         return LockedState(float(wrap(mean)), whole, stability, multipliers, state, Curve(error.breaks, error.pieces))
 
     def _settle(self, periods: int) -> tuple[Floats, Complexes]:
         """Newton's method from ever later points of a run, so that the orbit is the one that the run heads for."""
         network, total, unstable = self.network, 0, None
-        slowest = min(self.reduction._decay, max(self.waveform.stability, 1e-300)) * network.period
+        slowest = min(self.reduction.inner.decay, max(self.waveform.stability, 1e-300)) * network.period
         patience = float(np.clip(30 / slowest, 256, _MOST_PERIODS))
         while total < patience:
             for _ in range(periods):
@@ -128,7 +128,7 @@ class _Orbit:
             flow = self.stepper.run(state, 0.0, period, self.scales.floor, "pieces", 4 * self.network.most_steps)
             if not flow.reached:
                 return None
-            cycle = make_cycle(flow, self.scales, self.reduction._cycle.precision)
+            cycle = make_cycle(flow, self.scales, self.reduction.inner.cycle.precision)
             self.states = cycle.orbit.delayed(self.section)
             # The input is added to the rates, so it leaves the linearised equations as they are between events.
             tangent = LinearFlow(self.model, cycle, self.monitor, tolerance=1e-9)
@@ -149,7 +149,7 @@ class _Orbit:
             if length < 1e-9 or (length < 1e-6 and length > 0.3 * before):  # or at the integrator's noise
                 return state, monodromy
             state, before = state + units * step, length
-            if not np.abs((state - start) / self.locator._units).max() < 0.3:
+            if not np.abs((state - start) / self.locator.units).max() < 0.3:
                 return None
         return None
 

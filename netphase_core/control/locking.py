@@ -67,13 +67,13 @@ def simulate(
     feedback = waveform.method == "feedback"
     frequency = forcing_frequency(reduction, forcing.detuning)
     kind = FeedbackNetwork if feedback else ForcedNetwork
-    network = kind(reduction, waveform._curve, waveform.columns, frequency, chosen.start, monitor)
+    network = kind(reduction, waveform.curve, waveform.columns, frequency, chosen.start, monitor)
     if isinstance(network, FeedbackNetwork):
         reached = np.isin(np.arange(len(reduction.variables)), waveform.columns) | (forcing.feedback_on == "all")
         network.close_loop(np.where(reached, chosen.gain, 0.0), chosen.start, waveform.power)
 
     mode, times = mode_at_hand(reduction), network.period * np.arange(forcing.periods + 1, dtype=float)
-    expected = predict_phase(waveform._gamma, forcing.detuning, chosen.start, times)
+    expected = predict_phase(waveform.gamma, forcing.detuning, chosen.start, times)
     phase, amplitude, expected_amplitude = np.full((3, len(times)), np.nan)
     if mode and not (feedback and forcing.feedback_on == "driven"):
         expected_amplitude = predict_amplitude(
@@ -81,7 +81,7 @@ def simulate(
         )
     phase[0], amplitude[0] = wrap(chosen.start), 0.0 if mode else np.nan
     known = Expectation(
-        waveform._gamma, forcing.detuning, forcing.target, network.period, transient(reduction, network.period)
+        waveform.gamma, forcing.detuning, forcing.target, network.period, transient(reduction, network.period)
     )
 
     def result(count: int, verdict: Ending) -> Run:

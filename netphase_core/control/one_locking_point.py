@@ -87,16 +87,16 @@ class _Search:
         if self.goal.detuning:
             coarse = Harmonics(self.goal, _SCOUTING) if isinstance(self.space, Harmonics) else self.space
             near = _only_unstable_point(correlate(self.goal.z, like), self.goal.detuning) if like else None
-            unstable = _Search(self.goal, coarse, self.reference, self.wanted)._unstable_point(near)
+            unstable = _Search(self.goal, coarse, self.reference, self.wanted).unstable_point(near)
             if unstable is None and coarse is not self.space:
-                unstable = self._unstable_point()
+                unstable = self.unstable_point()
             self.trials = _TRIALS - 1
         found = None if unstable is None else self._solve(unstable, 1e-3, _ROUNDS)
         if found is None:
             raise out_of_reach(self.goal, "input with one locking point")
         return found
 
-    def _unstable_point(self, near: float | None = None) -> float | None:
+    def unstable_point(self, near: float | None = None) -> float | None:
         """A scan, unless `near` will do, and then halving, in a coordinate that reaches close to the target."""
 
         def score(odds: float) -> float:

@@ -40,8 +40,8 @@ class Shape:
 
 def effective_psf(reduction: Reduction, columns: Ints) -> Curve:
     """The driven variables' PSF, unless it is all rounding error: a design from that would only look right."""
-    z, size = driven_psf(reduction, columns), reduction._cycle.scales.size
-    (moved, factors), noise = reduction._pushes(columns), reduction._psf_noise
+    z, size = driven_psf(reduction, columns), reduction.inner.cycle.scales.size
+    (moved, factors), noise = reduction.inner.pushes(columns), reduction.inner.psf_noise
     values = z.at_gauss() * (size[moved] / factors)
     if np.ptp(values, axis=0).max() <= noise:
         what = "zero" if np.abs(values).max() <= noise else "constant"

@@ -37,7 +37,7 @@ class Penalty:
     """B = factor factor^T, within each block of channels."""
 
     def __init__(self, reduction: Reduction, forcing: Forcing, columns: Ints) -> None:
-        mode = reduction._mode(1)
+        mode = reduction.inner.mode(1)
         self.isf = driven_isf(reduction, mode, columns)
         self.blocks = list(_blocks(reduction.elements[columns], forcing.penalty_form == "per-element"))
         self._roots = np.sqrt(element_weights(reduction, forcing, columns))[:, None]

@@ -44,7 +44,7 @@ def predict_amplitude(
     samples = int(np.clip(2 ** np.floor(np.log2(2e6 / isf.pieces.shape[2])), 128, 4096))
     cell = tau / samples
     left = period * (1 - np.arange(samples + 1) / samples)  # the time that remains at each cell's edges
-    pushes = waveform._curve.delayed(-cell / 2).averages(samples) * (-np.diff(np.exp(rate * left)) / rate)[:, None]
+    pushes = waveform.curve.delayed(-cell / 2).averages(samples) * (-np.diff(np.exp(rate * left)) / rate)[:, None]
     isfs = isf.delayed(-cell / 2).averages(samples).reshape(samples, -1, mode.count)
     spectrum = np.einsum("ncm,nc->nm", np.fft.fft(isfs, axis=0), np.fft.ifft(pushes, axis=0))
     gained = np.fft.ifft(spectrum, axis=0) * samples  # over one period, at each relative phase

@@ -120,7 +120,7 @@ def _fixed(reduction: Reduction, forcing: Forcing, method: str, best: int) -> Fo
             )
         forcing = replace(forcing, penalty_weight=weights[0])
     if method == "penalty":
-        reduction._mode(1)
+        reduction.inner.mode(1)
     forcing_frequency(reduction, forcing.detuning)
     try:
         within_band(effective_psf(reduction, driven_columns(reduction, forcing)), forcing.harmonics)
@@ -141,7 +141,7 @@ def _stability(reduction: Reduction, item: tuple[str, Forcing], progress: Progre
 
 def _own_variables(reduction: Reduction, forcing: Forcing) -> Forcing:
     """In a mixed network, a set of elements may lack some of the variables."""
-    known = reduction._columns
+    known = reduction.inner.column_of
     names = tuple(name for name in forcing.variables or () if any(f"{name}_{k}" in known for k in forcing.elements))
     return replace(forcing, variables=names or None)
 

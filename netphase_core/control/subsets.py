@@ -34,7 +34,7 @@ class Strengths:
         every = replace(forcing, elements=tuple(self.elements.tolist()), penalty_weight=None)
         columns = driven_columns(reduction, every)
         self.harmonics = bandwidth(driven_psf(reduction, columns), forcing.harmonics)
-        theta, weights = gauss(reduction._psf.breaks)
+        theta, weights = gauss(reduction.inner.psf.breaks)
         sums = np.zeros((3, len(self.elements)))
         for some in np.array_split(columns, 1 + len(columns) // 500):
             z = driven_psf(reduction, some)

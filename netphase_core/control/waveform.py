@@ -55,8 +55,8 @@ class Waveform:
     fixed_points: tuple[FixedPoint, ...]
     locking_range: tuple[float, float]  # of detunings, for this same waveform
     notes: tuple[str, ...]
-    _curve: Curve
-    _gamma: Curve
+    curve: Curve  # this and the next are for netphase's own code; users have `at` and `gamma_at`
+    gamma: Curve
     stability_without_limits: float | None = None  # if the forcing has a peak limit or asks for zero mean
     shift: float = 0.0  # the delay, in psi, that calibration added
     locked_state: LockedState | None = None  # if it was calibrated
@@ -67,14 +67,14 @@ class Waveform:
     @property
     def mesh(self) -> Floats:
         """Values of psi from 0 to 2 pi, close together where the input is sharp. Any jump is on one of them."""
-        return merge([np.zeros(1), self._curve.breaks])
+        return merge([np.zeros(1), self.curve.breaks])
 
     def at(self, psi: ArrayLike) -> Floats:
         """The driven variables are the last axis."""
-        return self._curve(psi)
+        return self.curve(psi)
 
     def gamma_at(self, phi: ArrayLike) -> Floats:
-        return self._gamma(phi)[..., 0]
+        return self.gamma(phi)[..., 0]
 
 
 def delayed(waveform: Waveform, delay: float) -> Waveform:
@@ -83,8 +83,8 @@ def delayed(waveform: Waveform, delay: float) -> Waveform:
     return replace(
         waveform,
         fixed_points=tuple(sorted(points, key=lambda point: point.phase)),
-        _curve=waveform._curve.delayed(delay),
-        _gamma=waveform._gamma.delayed(-delay),
+        curve=waveform.curve.delayed(delay),
+        gamma=waveform.gamma.delayed(-delay),
     )
 
 
@@ -148,6 +148,6 @@ def make_waveform(
         fixed_points=points,
         locking_range=locking_range(gamma),
         notes=notes,
-        _curve=curve,
-        _gamma=gamma,
+        curve=curve,
+        gamma=gamma,
     )

@@ -149,5 +149,5 @@ def as_figure(plain: Json) -> go.Figure:
     figure = go.Figure(plain, _validate=False)
     # A notebook's later changes still need it, for shorthands such as title="...".
     for part in (figure, figure.layout, *figure.data):
-        part._validate = True
+        part._validate = True  # noqa: SLF001
     return figure

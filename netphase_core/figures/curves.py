@@ -97,7 +97,7 @@ def _leading(reduction: Reduction, chosen: dict[str, dict[int, int]]) -> list[st
     firsts = [next(iter(columns.values())) for columns in chosen.values()]
     orbit = evaluate(reduction.orbit_at, phases(reduction.mesh, 128, 128), firsts, len(reduction.variables))
     swings = np.ptp(orbit, axis=0) / np.maximum(np.abs(orbit).max(axis=0), 1e-300)
-    marked = [reduction._leading]
+    marked = [reduction.inner.leading]
     with suppress(NetphaseError):  # a forcing that cannot be applied is refused by the design
         marked += [reduction.variables[column] for column in driven_columns(reduction, reduction.study.forcing)]
     named = {variable.rpartition("_")[0] for variable in marked}

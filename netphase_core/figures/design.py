@@ -23,7 +23,7 @@ _MOST_CHANNELS = 6  # past this, a heat map for each method
 
 def _sampled(waveform: Waveform) -> tuple[Floats, Floats]:
     few = len(waveform.variables) <= _MOST_CHANNELS
-    psi = phases(waveform._curve.breaks, 4000, 1024) if few else phases(waveform._curve.breaks, 256)
+    psi = phases(waveform.curve.breaks, 4000, 1024) if few else phases(waveform.curve.breaks, 256)
     if few and waveform.method == "custom":  # a point just before each jump keeps its edge upright
         psi = np.union1d(psi, np.maximum(waveform.mesh[:, None] + [-1e-9, 1e-9], 0).clip(max=2 * np.pi))
     return psi, waveform.at(psi)
@@ -85,7 +85,7 @@ def plain_gamma(waveforms: Sequence[Waveform], style: Style) -> Json:
     lines, points = [], []
     for k, waveform in enumerate(waveforms):
         marks = [-np.pi, *(point.phase for point in waveform.fixed_points)]
-        phi = np.union1d(wrap(phases(waveform._gamma.breaks, 4000, 512)), marks)
+        phi = np.union1d(wrap(phases(waveform.gamma.breaks, 4000, 512)), marks)
         lines.append(_line(waveform, *thin(phi, waveform.forcing.detuning + waveform.gamma_at(phi)), "gamma", style))
         size = 7 + min(2.5, 7 / len(waveforms)) * (len(waveforms) - 1 - k)  # points that coincide nest
         points += [_fixed_points(waveform, stable, size, style) for stable in (False, True)]

@@ -31,7 +31,7 @@ def traces(
 
 def space_time(reduction: Reduction, variable: str | None = None, *, style: Style = LIGHT) -> go.Figure:
     """One variable of every element over one period: by default the one that sets theta = 0."""
-    name = variable or reduction._leading.rpartition("_")[0]
+    name = variable or reduction.inner.leading.rpartition("_")[0]
     return traces(reduction, variables=[name], view="heatmap", style=style)
 
 

@@ -26,12 +26,12 @@ class Locator:
 
     def __init__(self, reduction: Reduction, mode: Mode | None, tolerance: float, monitor: Monitor) -> None:
         self.reduction, self.mode, self.tolerance = reduction, mode, tolerance
-        self.model, self.cycle = reduction._model, reduction._cycle
-        orbit, period, decay = self.cycle.orbit, reduction.period, reduction._decay
+        self.model, self.cycle = reduction.inner.model, reduction.inner.cycle
+        orbit, period, decay = self.cycle.orbit, reduction.period, reduction.inner.decay
         self._slope = orbit.derivative()
         self._phases = np.sort(np.append(orbit.breaks[:-1], (orbit.breaks[:-1] + orbit.breaks[1:]) / 2))
         states = orbit(self._phases)
-        self._units = self.cycle.scales.size * min((np.ptp(states, axis=0) / self.cycle.scales.size).max(), 2.0)
+        self.units = self.cycle.scales.size * min((np.ptp(states, axis=0) / self.cycle.scales.size).max(), 2.0)
         self._centre = states.mean(axis=0)
         self._marks = self._embed(states)
         # Each round shrinks the distance a few times: much more, and the amplitude would be lost in rounding.
@@ -55,17 +55,17 @@ class Locator:
         phases, changes, errors = np.full(count, np.nan), np.full(count, np.inf), np.full(count, np.inf)
         amplitudes = np.full((count, self.mode.count if self.mode else 1), np.nan, dtype=complex)
         active, times = np.flatnonzero(np.isfinite(states).all(axis=1)), np.zeros(count)
-        enough = self.tolerance * -np.expm1(-2 * self.reduction._decay * self._interval)
+        enough = self.tolerance * -np.expm1(-2 * self.reduction.inner.decay * self._interval)
         while len(active) and (time := times[active]).min() <= self._patience:
             theta, gaps = self.project(states[active])
-            clear = self._is_clear(theta)
-            distance = np.abs(gaps / self._units).max(axis=1)
+            clear = self.is_clear(theta)
+            distance = np.abs(gaps / self.units).max(axis=1)
             phase = np.where(distance < _NEAR, wrap(theta - self.reduction.omega * time), np.nan)
             change = np.nan_to_num(np.abs(wrap(phase - phases[active])), nan=np.inf)
             if self.mode and (growth := -self.mode.exponent * time).real.min() < 300:
                 isfs = self.mode.isfs(theta) * np.exp(growth)[:, None, None]
                 miss = np.where(clear, distance**2, 1.0) + 10 * self._noise
-                error = np.abs(isfs * self._units[:, None]).max(axis=(1, 2)) * miss
+                error = np.abs(isfs * self.units[:, None]).max(axis=(1, 2)) * miss
                 better = (error < errors[active]) & (distance < _NEAR)
                 errors[active[better]] = error[better]
                 amplitudes[active[better]] = np.einsum("nmk,nm->nk", isfs, gaps)[better]
@@ -80,7 +80,7 @@ class Locator:
             landing = theta + self.reduction.omega * self._interval
             lengths = (
                 self._interval
-                + np.where(self._is_clear(landing), 0.0, ((self.calm or 0.0) - landing) % tau) / self.reduction.omega
+                + np.where(self.is_clear(landing), 0.0, ((self.calm or 0.0) - landing) % tau) / self.reduction.omega
             )
             times[active] += lengths
             going = zip(active[~(done & clear)], lengths[~(done & clear)], strict=True)
@@ -94,13 +94,17 @@ class Locator:
         if self._last is not None:
             state, phase, amplitudes = self._last
             moves = np.abs(difference(self.model, states, state))
-            if (moves @ np.abs(self.reduction._psf(phase))).max() < 0.3 * self.tolerance > (moves / self._units).max():
+            if (
+                (moves @ np.abs(self.reduction.inner.psf(phase))).max()
+                < 0.3 * self.tolerance
+                > (moves / self.units).max()
+            ):
                 return np.full(len(states), phase), np.tile(amplitudes, (len(states), 1))
         phases, amplitudes = self(states)
         self._last = states[-1], phases[-1], amplitudes[-1]
         return phases, amplitudes
 
-    def _is_clear(self, theta: Floats) -> Flags:
+    def is_clear(self, theta: Floats) -> Flags:
         return np.asarray(~(np.abs(wrap(theta[:, None] - self._jumps)) < self._margin).any(axis=1))
 
     def _relax(self, states: Floats, phases: Floats, k: int, length: float) -> bool:
@@ -113,12 +117,12 @@ class Locator:
         return flow.reached
 
     def _embed(self, states: Floats) -> Floats:
-        angles, scaled = self.model.angles, (states - self._centre) / self._units
+        angles, scaled = self.model.angles, (states - self._centre) / self.units
         return np.hstack([scaled[:, ~angles], np.cos(states[:, angles]), np.sin(states[:, angles])])
 
     def project(self, states: Floats) -> tuple[Floats, Floats]:
         """theta with Z(theta) . (x - X(theta)) = 0, and x - X(theta)."""
-        orbit, psf = self.cycle.orbit, self.reduction._psf
+        orbit, psf = self.cycle.orbit, self.reduction.inner.psf
         distances = (self._marks**2).sum(axis=1) - 2 * self._embed(states) @ self._marks.T
         dips = (distances <= np.roll(distances, 1, axis=1)) & (distances <= np.roll(distances, -1, axis=1))
         nearest = np.argsort(np.where(dips, distances, np.inf), axis=1)[:, :_LOOPS]
@@ -128,10 +132,10 @@ class Locator:
         )
         low, high = self._stretch(theta)
         for _ in range(3):
-            gaps, slopes = difference(self.model, states[:, None], orbit(theta)), self._slope(theta) / self._units
-            theta = theta + np.clip((gaps / self._units * slopes).sum(axis=2) / (slopes**2).sum(axis=2), -reach, reach)
+            gaps, slopes = difference(self.model, states[:, None], orbit(theta)), self._slope(theta) / self.units
+            theta = theta + np.clip((gaps / self.units * slopes).sum(axis=2) / (slopes**2).sum(axis=2), -reach, reach)
             theta = np.clip(theta, low, high)
-        gaps = difference(self.model, states[:, None], orbit(theta)) / self._units
+        gaps = difference(self.model, states[:, None], orbit(theta)) / self.units
         theta = theta[np.arange(len(states)), np.nan_to_num((gaps**2).sum(axis=2), nan=np.inf).argmin(axis=1)]
         low, high = self._stretch(theta)
         for _ in range(4):  # Z . X' = 1, so this converges as fast as the state is near
@@ -155,7 +159,7 @@ def _given(reduction: Reduction, state: ArrayLike) -> Floats:
         raise NetphaseError(
             "input", f"A state is {len(reduction.variables)} finite numbers, in the order of `variables`."
         )
-    return np.asarray(values[reduction._inner_columns])
+    return np.asarray(values[reduction.inner.columns])
 
 
 def locate(
@@ -169,9 +173,11 @@ def locate(
     monitor.report(0.0, "Letting the state relax")
     with np.errstate(all="ignore"):
         locator = Locator(reduction, mode, 1e-10, monitor)
-        if reduction._model.events:
-            switchboard = Switchboard(reduction._model)
-            switchboard.settle(reduction._cycle.orbit(locator.project(state[None])[0][0]) if start is None else start)
+        if reduction.inner.model.events:
+            switchboard = Switchboard(reduction.inner.model)
+            switchboard.settle(
+                reduction.inner.cycle.orbit(locator.project(state[None])[0][0]) if start is None else start
+            )
             state = switchboard.fire(state)[0]
         phases, amplitudes = locator(state[None])
     if np.isnan(phases[0]):
@@ -189,4 +195,4 @@ def asymptotic_phase(reduction: Reduction, state: ArrayLike, *, progress: Progre
 
 def amplitude(reduction: Reduction, state: ArrayLike, *, progress: Progress | None = None) -> complex:
     """The slowest mode's amplitude r, which decays as exp(lambda t) in a free run and whose gradient is the ISF."""
-    return complex(locate(reduction, _given(reduction, state), reduction._separated(1)[0], progress)[1][0])
+    return complex(locate(reduction, _given(reduction, state), reduction.inner.separated(1)[0], progress)[1][0])

@@ -12,11 +12,12 @@ from netphase_core.progress import Progress
 from netphase_core.reduction import checks, refusals
 from netphase_core.reduction.cycle import DENSE_UP_TO, Cycle, precisions
 from netphase_core.reduction.find import find_cycle
+from netphase_core.reduction.inner import NOT_SEPARATED, find_mode, first_equal
 from netphase_core.reduction.modes import Mode, scale_psf
 from netphase_core.reduction.newton import polish
 from netphase_core.reduction.origin import find_origin
 from netphase_core.reduction.recurrence import Guess
-from netphase_core.reduction.result import NOT_SEPARATED, Reduction, find_mode, first_equal
+from netphase_core.reduction.result import Reduction
 from netphase_core.reduction.settle import Floquet, StableCycle, floquet_analysis
 from netphase_core.reduction.spectrum import logarithms
 from netphase_core.study.frozen import frozen_notes
@@ -78,13 +79,13 @@ def reduce_cycle(study: Study, model: Model, found: StableCycle, modes: int, mon
         )
     monitor.report(1.0, "Done")
     reduction = replace(reduction, notes=(*frozen_notes(study), *found.notes, *warnings, *reduction.notes))
-    vars(reduction)["_model"] = model  # spare the cached property its work
+    vars(reduction.inner)["model"] = model  # spare the cached property its work
     return reduction
 
 
 def _sensitivity(reduction: Reduction) -> float:
     """If it is great, an orbit can close to the last digit on the integrator's errors, which no check would show."""
-    cycle, psf = reduction._cycle, reduction._psf
+    cycle, psf = reduction.inner.cycle, reduction.inner.psf
     sizes = cycle.scales.local(cycle.orbit(psf.breaks[:-1])) if cycle.scales.relative.any() else cycle.scales.size
     return float(np.abs(psf.starts() * sizes).max())
 

@@ -122,4 +122,7 @@ def jumped(before: Reduction, after: Reduction) -> bool:
     """Whether the rhythm after an edit is another one than before, as far as their periods and shapes show."""
     if abs(np.log(after.period / before.period)) > 0.25:
         return True
-    return before._model.variables == after._model.variables and _apart(after._model, before._cycle, after._cycle) > 0.5
+    return (
+        before.inner.model.variables == after.inner.model.variables
+        and _apart(after.inner.model, before.inner.cycle, after.inner.cycle) > 0.5
+    )

@@ -66,7 +66,7 @@ def test_other_networks_reach_it_where_phase_does_not(case, name, detuning):
 
 def final_error(reduction, waveform, start, periods):
     """Only the last phase is measured, which is most of a run's cost."""
-    network = ForcedNetwork(reduction, waveform._curve, waveform.columns, waveform.frequency, start, Monitor())
+    network = ForcedNetwork(reduction, waveform.curve, waveform.columns, waveform.frequency, start, Monitor())
     for _ in range(periods):
         before = network.state
         network.advance()

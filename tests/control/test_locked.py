@@ -20,7 +20,7 @@ def one_period(reduction, waveform, state, samples):
     def field(t, x):
         push = np.zeros(len(x))
         push[waveform.columns] = waveform.at(waveform.frequency * t)
-        return rates(reduction._model, x) + push
+        return rates(reduction.inner.model, x) + push
 
     times = np.linspace(0, 2 * np.pi / waveform.frequency, samples + 1)
     return solve_ivp(field, times[[0, -1]], state, "DOP853", times, rtol=1e-9, atol=1e-11).y.T

@@ -60,7 +60,7 @@ def test_the_psf_predicts_kicks(name):
 @pytest.mark.parametrize("name", ["Oregonator", "burster", "eight loops", "running pendulum"])
 def test_scipy_closes_the_orbit_after_one_period_and_no_sooner(name):
     reduction = npc.reduce(HARD[name])
-    model, start = reduction._model, reduction.orbit_at(3.0)
+    model, start = reduction.inner.model, reduction.orbit_at(3.0)
     times = reduction.period / np.arange(12, 0, -1)
     states = solve_ivp(lambda _, x: rates(model, x), (0, times[-1]), start, "LSODA", times, rtol=1e-11, atol=1e-12).y.T
     gaps = np.where(model.angles, np.sin((states - start) / 2), (states - start) / np.abs(start))

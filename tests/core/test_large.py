@@ -49,7 +49,7 @@ def test_identical_cells_share_one_cells_psf():
 @pytest.mark.parametrize("name", ["ring", "random"])
 def test_both_paths_agree(name):
     dense = preset(name)
-    model, cycle = dense._model, dense._cycle
+    model, cycle = dense.inner.model, dense.inner.cycle
     free = MatrixFreeFloquet(model, cycle, Monitor())
     psf = scale_psf(model, cycle, free.psf()[0])[0]
     exponents = free.exponents(1)

@@ -68,7 +68,7 @@ def basins(
     # Half a cell off the target and its opposite, where a symmetric Gamma has fixed points.
     phases = spread(starts, waveform.forcing.target)
     marks = spaced(periods)
-    result = predict(waveform._gamma, detuning, waveform.fixed_points, phases, marks, period)
+    result = predict(waveform.gamma, detuning, waveform.fixed_points, phases, marks, period)
     trials = [
         Trial(waveform.power, waveform.frequency, start, (1, 1), periods, tuple(marks.tolist()))
         for start in phases.tolist()

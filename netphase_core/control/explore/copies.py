@@ -107,7 +107,7 @@ def _checked(links: Sequence[Link], name: str, size: int) -> tuple[Link, ...]:
 
 def both_model(reduction: Reduction, study: Study) -> Model:
     """The model of two copies, each in the reduction's own variables."""
-    return narrowed(build_model(study), reduction._frame and reduction._frame.twice())
+    return narrowed(build_model(study), reduction.inner.frame and reduction.inner.frame.twice())
 
 
 def two_copies(study: Study, wires: Wiring, strength: float) -> Study:

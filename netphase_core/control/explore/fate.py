@@ -52,7 +52,7 @@ def drive_of(reduction: Reduction, waveform: Waveform) -> Drive:
     omega = waveform.frequency + waveform.forcing.detuning
     if names != waveform.variables or abs(omega - reduction.omega) > 1e-6 * reduction.omega:
         raise NetphaseError("input", "The waveform was designed for another rhythm. Design it with this reduction.")
-    gains, curve = None, waveform._curve
+    gains, curve = None, waveform.curve
     if waveform.method == "feedback":
         reached = np.isin(np.arange(len(reduction.variables)), waveform.columns)
         gain = settings(reduction, waveform.forcing, waveform.columns).gain

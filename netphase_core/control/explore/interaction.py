@@ -105,7 +105,7 @@ def _tidy(phase: float) -> float:
 
 
 def _averager(reduction: Reduction, linked: Callable[[float], Study], report: Progress) -> Callable[[float], Mean]:
-    orbit, psf, size = reduction._cycle.orbit, reduction._psf, reduction._model.size
+    orbit, psf, size = reduction.inner.cycle.orbit, reduction.inner.psf, reduction.inner.model.size
     samples = orbit(np.column_stack([uniform(256), 37 * uniform(256) + 1])).reshape(256, -1)
     weight, more, less = _nudged(reduction, linked, samples)
     _check_links(more, less, samples[::16])
@@ -124,7 +124,7 @@ def _averager(reduction: Reduction, linked: Callable[[float], Study], report: Pr
 
     # The rules have a far higher order than the steps that made these breaks.
     mesh = np.append(psf.breaks[:-1][:: int(np.clip(len(psf.breaks) // 32, 1, 32))], psf.breaks[-1])
-    mesh = np.union1d(mesh, orbit.breaks[reduction._cycle.jumps(reduction._model)])
+    mesh = np.union1d(mesh, orbit.breaks[reduction.inner.cycle.jumps(reduction.inner.model)])
     # A synapse may open for far less than one of those steps, and is then found by a closer look.
     close = merge([mesh, mesh - 1, np.linspace(0, tau, 1025)])
     brief = mean_of(along(1.0), close).sharp
@@ -137,7 +137,7 @@ def _nudged(reduction: Reduction, linked: Callable[[float], Study], samples: Flo
 
     A term may enter its target's equations in any way, so what a link does is the rates' derivative by its weight.
     """
-    paces, weight = np.tile(reduction._cycle.scales.size, 2) * reduction.omega, _NUDGE * reduction.omega
+    paces, weight = np.tile(reduction.inner.cycle.scales.size, 2) * reduction.omega, _NUDGE * reduction.omega
     for _ in range(5):
         more, less = both_model(reduction, linked(weight)), both_model(reduction, linked(-weight))
         effect = np.nan_to_num(np.abs(problems.rates(more, samples) - problems.rates(less, samples)) / paces, nan=1e8)

@@ -50,11 +50,11 @@ class _PairRun:
         self, reduction: Reduction, study: Study, start: float, marks: tuple[int, ...], stride: int, monitor: Monitor
     ) -> None:
         self.reduction, self.marks, self.stride = reduction, marks, stride
-        model, one = both_model(reduction, study), reduction._model
+        model, one = both_model(reduction, study), reduction.inner.model
         self.pair, self.alone = (Stepper(each, problems.free(each), TOLERANCE, monitor) for each in (model, one))
         self.locator, self.estimator = Locator(reduction, None, 1e-5, monitor), PhaseEstimator(reduction, monitor)
         self.section = self.locator.calm or 0.0  # away from its events
-        self.states = reduction._inner_orbit([start, 0.0])  # a row for each copy
+        self.states = reduction.inner.orbit([start, 0.0])  # a row for each copy
         self.looks, self.marked, self.done = [start], [start], 0
         self.transient = transient(reduction, stride * reduction.period)
 
@@ -77,7 +77,7 @@ class _PairRun:
         """One copy runs on alone for a moment."""
         states, k, time = self.states.copy(), int(lead < 0), abs(lead) / self.reduction.omega
         ahead, further = (self._flow(self.alone, states[k], factor * time) for factor in (1, 1.3))
-        states[k] = desymmetrised(ahead, further, self.locator._units)
+        states[k] = desymmetrised(ahead, further, self.locator.units)
 
         def branch(looks: int) -> Look:
             nonlocal states
@@ -107,8 +107,12 @@ class _PairRun:
     def _flow(self, stepper: Stepper, states: Floats, time: float) -> Floats:
         if not np.isfinite(states).all():
             return states
-        cycle = self.reduction._cycle
+        cycle = self.reduction.inner.cycle
         floor = np.broadcast_to(cycle.scales.floor, states.shape)
         steps = 2000 * ceil(time / self.reduction.period) * len(cycle.orbit.breaks)
         flow = stepper.run(states, 0.0, time, floor, steps=steps)
-        return np.where(self.reduction._model.angles, wrap(flow.state), flow.state) if flow.reached else states * np.nan
+        return (
+            np.where(self.reduction.inner.model.angles, wrap(flow.state), flow.state)
+            if flow.reached
+            else states * np.nan
+        )

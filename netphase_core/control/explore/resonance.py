@@ -98,7 +98,7 @@ def trusted_power(
 
     # Averaging needs the phase to move little in a period, and more slowly than the amplitudes decay.
     slope = np.abs(tongue.gamma.derivative().at_gauss()).max() / tongue.ratio[0]
-    pace = min(0.1 * tongue.omega / tongue.ratio[0], drive.reduction._decay)
+    pace = min(0.1 * tongue.omega / tongue.ratio[0], drive.reduction.inner.decay)
     power = float(f"{(pace / slope) ** 2:.1g}")
     good, bad, reason = 0.0, np.inf, ""
     for _ in range(_RUNGS):

@@ -25,7 +25,7 @@ def weak_strength(reduction: Reduction, unit: Interaction) -> float:
     # Over a few degrees: the slope at one point says nothing of how hard the links pull.
     values = unit.both(uniform(128))
     slope = np.abs(values - np.roll(values, 1, axis=0)).max() * 128 / tau
-    return _rounded(min(0.05 * reduction._decay, 0.01 * reduction.omega) / slope)
+    return _rounded(min(0.05 * reduction.inner.decay, 0.01 * reduction.omega) / slope)
 
 
 def default_strength(

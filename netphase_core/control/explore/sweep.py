@@ -75,12 +75,12 @@ def sweep(
     origin, reduction, notes = _begin(study, known, swept, grid, saying(progress, 0.0, "Finding the rhythm"))
     every = np.arange(len(reduction.variables))
     columns = every if len(every) <= _MOST_COLUMNS else driven_columns(reduction, study.forcing)[:_MOST_COLUMNS]
-    frame = reduction._frame
-    like = Narrowing(frame, frame.whole(reduction._cycle.orbit.starts())) if frame else None
+    frame = reduction.inner.frame
+    like = Narrowing(frame, frame.whole(reduction.inner.cycle.orbit.starts())) if frame else None
     route = Route(replace(study, forcing=Forcing(), title=""), swept, origin, high - low, tuple(columns.tolist()), like)
     branch = Branch(route.study, swept, Monitor(saying(progress, 0.0, "Checking the rhythm")), like)
     with np.errstate(all="ignore"):
-        first = branch.first(origin, reduction._cycle, 1e-3 * route.span)
+        first = branch.first(origin, reduction.inner.cycle, 1e-3 * route.span)
         rows = {origin: make_row(branch, first, route.columns)}
     notes += [_LARGE] * (len(every) > DENSE_UP_TO)
     names, show = [reduction.variables[k] for k in columns], watch or (lambda _: None)

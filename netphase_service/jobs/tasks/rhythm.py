@@ -33,7 +33,7 @@ def names(reduction: Reduction, element: int | None = None) -> list[str]:
 def moving_variables(reduction: Reduction) -> list[str | None]:
     """Each group's main variable, or another if the reduction left that out; None if it left out all."""
     study, chosen = reduction.study, list[str | None]()
-    leading = reduction._leading.rpartition("_")[0]  # marks theta = 0, so it swings
+    leading = reduction.inner.leading.rpartition("_")[0]  # marks theta = 0, so it swings
     for first, main in zip(firsts(study), main_variables(study, leading), strict=False):
         own = names(reduction, first)
         chosen.append(main if main in own else next(iter(own), None))
