@@ -10,6 +10,8 @@ from netphase_core import Forcing, NetphaseError, Study
 from netphase_core.expression.numbers import read_number
 from netphase_core.formats.build import network
 from netphase_core.formats.load import CouplingFile, open_file
+from netphase_core.study.elements import read_elements
+from netphase_core.study.fields import located
 from netphase_core.study.limits import MAX_ELEMENTS
 from netphase_core.study.parameter import meant_name
 from netphase_core.study.resolve import check_forcing, resolve
@@ -105,7 +107,7 @@ def _spelt(flag: str, choice: object) -> str:
 
 def add_forcing(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("in place of the study's [forcing]").add_argument
-    add("--elements", type=_elements, nargs="+", action="extend", metavar="N", help="to drive: 1 2 3, 1,2,3 or 1-3")
+    add("--elements", nargs="+", action="extend", metavar="N", help="to drive: 1 2 3, 1,2,3, 1-3 or all")
     add("--variables", type=names, nargs="+", action="extend", metavar="NAME", help="to drive in each of them")
     add("--power", type=number, metavar="P", help="the mean square of the input")
     add("--detuning", type=number, metavar="DELTA", help="the rhythm's angular frequency less the input's")
@@ -125,11 +127,12 @@ def with_forcing(study: Study, arguments: argparse.Namespace) -> Study:
     given |= stimulation.custom(study.forcing, arguments)
     if not given:
         return study
-    for key in given.keys() & {"elements", "variables"}:
-        given[key] = [entry for word in given[key] for entry in word]
+    if "elements" in given:
+        with located("--elements"):
+            given["elements"] = read_elements(" ".join(given["elements"]), sum(group.size for group in study.groups))
     if "variables" in given:
         states = {name: None for group in resolve(study).groups for name in group.states}
-        given["variables"] = [meant_name(study, word, states) or word for word in given["variables"]]
+        given["variables"] = [meant_name(study, name, states) or name for word in given["variables"] for name in word]
     if len(given.get("penalty_weight", ())) == 1:
         given["penalty_weight"] = given["penalty_weight"][0]
     forcing = read_forcing(forcing_table(study.forcing) | given)
@@ -139,14 +142,3 @@ def with_forcing(study: Study, arguments: argparse.Namespace) -> Study:
 
 def names(word: str) -> list[str]:
     return [name.strip() for name in word.split(",") if name.strip()]
-
-
-def _elements(word: str) -> list[int]:
-    found: list[int] = []
-    for piece in names(word):
-        ends = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", piece)
-        span = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else range(0)
-        if not 0 < len(span) <= MAX_ELEMENTS - len(found):
-            raise argparse.ArgumentTypeError(f"expected an element's number or a range such as 1-3, not {piece!r}")
-        found += span
-    return found

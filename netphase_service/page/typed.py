@@ -4,6 +4,7 @@ import re
 
 from netphase_core.errors import NetphaseError
 from netphase_core.expression.numbers import read_number
+from netphase_core.study.elements import read_elements
 from netphase_core.study.fields import quoted
 from netphase_core.study.limits import MAX_ELEMENTS
 from netphase_service.page.request import Values
@@ -59,17 +60,4 @@ def numbers(text: str) -> list[float]:
 
 
 def elements(text: str, size: int) -> list[int]:
-    """Elements from `1, 2, 5`, `1-3` or `all`."""
-    if text.lower() == "all":
-        return list(range(1, size + 1))
-    chosen: set[int] = set()
-    for part in set(re.split(r"[\s,;]+", re.sub(r" ?(?:[-–−:]|\.\.|to) ?", "-", " ".join(text.split())).strip(",;"))):
-        if not (span := re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", part)):
-            raise NetphaseError("input", f"{quoted(part)} is not an element's number. Write them like 1, 4 or 1-3.")
-        first, last = sorted((int(span[1]), int(span[2] or span[1])))
-        if first < 1 or last > size:
-            raise NetphaseError("input", f"There is no element {last if first else 0}: they run from 1 to {size}.")
-        chosen.update(range(first, last + 1))
-        if len(chosen) == size:
-            break
-    return sorted(chosen)
+    return sorted(read_elements(text, size))

@@ -62,10 +62,15 @@ def test_ways_to_name_methods(netphase, oscillator, words):
     assert list(found["methods"]) == ["penalty", "phase"]
 
 
-@pytest.mark.parametrize("words", ["2 3 4", "2,3,4", "2-4", "2 --elements 3-4"])
+@pytest.mark.parametrize("words", ["2 3 4", "2,3,4", "2-4", "2 --elements 3-4", "2 to 4", "2; 3..4", "2-3 3-4"])
 def test_ways_to_name_elements(netphase, words):
     found = netphase("convert", "ring", "--elements", *words.split(), "--json").json
     assert found["forcing"]["elements"] == [2, 3, 4]
+
+
+@pytest.mark.parametrize(("words", "elements"), [("all", list(range(1, 11))), ("7 2-3", [7, 2, 3])])
+def test_all_elements_and_their_order(netphase, words, elements):
+    assert netphase("convert", "ring", "--elements", *words.split(), "--json").json["forcing"]["elements"] == elements
 
 
 @pytest.mark.parametrize("command", ["design", "lock"])
