@@ -7,6 +7,7 @@ from contextlib import suppress
 from netphase_core.errors import NetphaseError
 from netphase_core.expression.numbers import read_number
 from netphase_core.formats.networks.cells import is_number
+from netphase_core.formats.networks.separator import guess_separator
 
 Cell = tuple[int, int]
 
@@ -24,27 +25,24 @@ def block(text: str, row: int, column: int) -> dict[Cell, str]:
 
 
 def _separator(lines: list[str]) -> str:
-    """One for the whole block, since `0,1` is two cells beside `0.5,0` and one beside `0,5`. A column has none."""
-    for mark in "\t;":
-        if any(mark in line for line in lines):
-            return mark
-    several = [line for line in lines if not _is_one_number(line.strip())]
-    for mark in " ,":
-        for line in several:
-            cells = _split(line, mark)
-            if len(cells) > 1 and all(map(_is_readable, filter(None, cells))):
-                return mark
-    return ""
+    """A spreadsheet's tabs, or else as in a file. A column has none: its `0,1` is a number."""
+    mark = "\t" if any("\t" in line for line in lines) else guess_separator(lines)
+    return mark if mark not in " ," or any(_is_row(line.strip(), mark) for line in lines) else ""
 
 
-def _is_one_number(line: str) -> bool:
-    """1,250.5 and a slip such as `0,3,` count too: they must be refused, and not cut in two."""
-    return is_number(line if "." in line else line.rstrip(",")) or _is_readable(line)
+def _is_row(line: str, separator: str) -> bool:
+    """1,250.5 and a slip such as `0,3,` are none: they must be refused, and not cut in two."""
+    if is_number(line if "." in line else line.rstrip(",")) or _is_readable(line):
+        return False
+    cells = _split(line, separator)
+    return len(cells) > 1 and all(map(_is_readable, filter(None, cells)))
 
 
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
         return re.split(r",?\s+", line.strip().removesuffix(","))
+    if separator == "," and ", " in line.strip() and '"' not in line:
+        line, separator = line.rstrip().removesuffix(","), ", "  # as in 0,5, 0,25
     cells = line.split(separator) if separator else [line]
     if '"' in line:
         with suppress(csv.Error):
