@@ -11,8 +11,8 @@ from layouts.parts import notes
 from netphase_core import figures
 from netphase_core.study.labels import described
 from netphase_core.study.parameter import parameters, usual_range
+from netphase_core.tables.data import labelled
 from netphase_service.exports import maps
-from netphase_service.exports.tables import labelled
 from netphase_service.jobs import Status
 from netphase_service.jobs.tasks.explore import swept
 from netphase_service.page import work

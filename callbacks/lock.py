@@ -9,7 +9,8 @@ from layouts.parts import notes, number
 from netphase_core import Run, figures
 from netphase_core.study.labels import element_labels
 from netphase_core.study.settings import read_forcing
-from netphase_service.exports import summary, tables
+from netphase_core.tables import summary
+from netphase_service.exports import tables
 from netphase_service.page import work
 from netphase_service.page.outline import labelled
 from netphase_service.page.plots import Plot, shown

@@ -9,10 +9,10 @@ from dash.development.base_component import Component
 from layouts import controls
 from layouts.design import setting
 from layouts.parts import Step, box, button, invitation, panel, plot, table
+from netphase_core.analyses.weak_coupling.copies import TERMS
 from netphase_core.control.design import ALL_METHODS
-from netphase_core.control.explore.copies import TERMS
 from netphase_core.study.limits import MAX_PERIODS
-from netphase_service.exports.summary import Rows
+from netphase_core.tables.summary import Rows
 from netphase_service.jobs.tasks.explore import MOST_POINTS, MOST_SIDE, MOST_STARTS, RATIOS
 
 _FORMULAS = r"""

@@ -14,15 +14,15 @@ from netphase_core.study.document import from_document
 from netphase_core.study.schema import CustomInput, Forcing, Study
 
 if TYPE_CHECKING:
+    from netphase_core.analyses.basins import Basins, basins
+    from netphase_core.analyses.pair import Pair, pair
+    from netphase_core.analyses.rank import Ranking, rank
+    from netphase_core.analyses.sweep import Sweep, sweep
+    from netphase_core.analyses.tongue import Tongue, tongue
     from netphase_core.analyses.trace import Trace, trace
     from netphase_core.control.design import METHODS, design
-    from netphase_core.control.explore.basins import Basins, basins
-    from netphase_core.control.explore.pair import Pair, pair
-    from netphase_core.control.explore.sweep import Sweep, sweep
-    from netphase_core.control.explore.tongue import Tongue, tongue
     from netphase_core.control.locked import locked_state
     from netphase_core.control.locking import Run, simulate
-    from netphase_core.control.rank import Ranking, rank
     from netphase_core.control.waveform import LockedState, Waveform
     from netphase_core.reduction.asymptotic import amplitude, asymptotic_phase
     from netphase_core.reduction.reduce import reduce
@@ -32,13 +32,13 @@ if TYPE_CHECKING:
 _NUMERICS = {
     "analyses.trace": ("Trace", "trace"),
     "control.design": ("METHODS", "design"),
-    "control.explore.basins": ("Basins", "basins"),
-    "control.explore.pair": ("Pair", "pair"),
-    "control.explore.sweep": ("Sweep", "sweep"),
-    "control.explore.tongue": ("Tongue", "tongue"),
+    "analyses.basins": ("Basins", "basins"),
+    "analyses.pair": ("Pair", "pair"),
+    "analyses.sweep": ("Sweep", "sweep"),
+    "analyses.tongue": ("Tongue", "tongue"),
     "control.locked": ("locked_state",),
     "control.locking": ("Run", "simulate"),
-    "control.rank": ("Ranking", "rank"),
+    "analyses.rank": ("Ranking", "rank"),
     "control.waveform": ("LockedState", "Waveform"),
     "reduction.asymptotic": ("amplitude", "asymptotic_phase"),
     "reduction.reduce": ("reduce",),

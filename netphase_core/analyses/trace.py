@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from netphase_core.analyses.base.points import count, finite
 from netphase_core.arrays import Floats
-from netphase_core.control.explore.points import count, finite
 from netphase_core.errors import NetphaseError, Trajectory
 from netphase_core.integrate import problems
 from netphase_core.integrate.kernels.steps import ESCAPED, PAUSED, STALLED

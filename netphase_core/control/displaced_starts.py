@@ -8,7 +8,7 @@ import numpy as np
 from netphase_core.arrays import Floats
 from netphase_core.control.estimator import PhaseEstimator
 from netphase_core.control.forced import ForcedNetwork
-from netphase_core.control.judge import Branch, Fork, Look, desymmetrised
+from netphase_core.control.judge import DisplacedRun, Fork, Look, desymmetrised
 from netphase_core.integrate.curve import wrap
 
 _MOST_PICKS = 256  # in one period
@@ -19,7 +19,7 @@ def forks(
 ) -> Fork:
     """The input leaps, which displaces the relative phase and invents no state. A look is `stride` periods."""
 
-    def fork(lead: float) -> Branch:
+    def fork(lead: float) -> DisplacedRun:
         end, omega = network.saved(), network.reduction.omega
         network.advance(-1.3 * lead / omega % network.period)
         further = network.state
@@ -30,7 +30,7 @@ def forks(
         moment, owed = network.saved(), -1 - round(whole)
         network.resume(end)
 
-        def branch(looks: int) -> Look:
+        def displaced(looks: int) -> Look:
             nonlocal moment, owed
             network.resume(moment)
             for _ in range(owed + looks * stride):
@@ -39,7 +39,7 @@ def forks(
             network.resume(end)
             return Look(float(phases(state)[0]), estimator.compared(state))
 
-        return branch
+        return displaced
 
     return fork
 

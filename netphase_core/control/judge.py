@@ -23,8 +23,8 @@ class Look:
     state: Floats  # in units of the cycle's size; a row for each way to compare two states, of which the nearer counts
 
 
-Branch = Callable[[int], Look]  # goes on for so many looks, and takes the last
-Fork = Callable[[float], Branch]  # a copy of the run from its end, with the phase ahead by so much
+DisplacedRun = Callable[[int], Look]  # goes on for so many looks, and takes the last
+Fork = Callable[[float], DisplacedRun]  # a copy of the run from its end, with the phase ahead by so much
 
 
 @dataclass(frozen=True)
@@ -66,10 +66,10 @@ def _returns(fork: Fork, lead: float, end: float, seen: Trend, allowed: int, tra
 
     In a slow passage they come closer too, but both move the same way.
     """
-    branches, block, done, inwards = (fork(lead), fork(-lead)), seen.repeat, 0, 0
+    both, block, done, inwards = (fork(lead), fork(-lead)), seen.repeat, 0, 0
     low, high, distances = -lead, lead, []
     while done < allowed * log(1 / _RETURNED) / E_FOLDS + 2 * block:
-        ahead, behind = (branch(block) for branch in branches)
+        ahead, behind = (displaced(block) for displaced in both)
         done, before = done + block, (low, high)
         low, high = np.sort(wrap(np.array([ahead.phase, behind.phase]) - end))
         if not np.abs([low, high]).max() < 3 * lead + SETTLED:
@@ -102,10 +102,10 @@ def _return_to_band(fork: Fork, band: tuple[float, float], length: int, allowed:
     (middle, width), count = band, int(np.clip(length // 4, 8, 64))
     lead = _WIDEST + width / 2
 
-    def returns(branch: Branch) -> bool:
+    def returns(displaced: DisplacedRun) -> bool:
         for wait in (length // 4, length // 2, min(length, allowed)):
-            branch(wait)
-            offsets = wrap(np.array([branch(1).phase for _ in range(count)]) - middle)
+            displaced(wait)
+            offsets = wrap(np.array([displaced(1).phase for _ in range(count)]) - middle)
             if np.abs(offsets).max() < width / 2 + lead / 4:
                 return True
         return False

@@ -11,7 +11,7 @@ from netphase_core.control.displaced_starts import cycles_per_period, forks
 from netphase_core.control.estimator import PhaseEstimator
 from netphase_core.control.feedback import FeedbackNetwork
 from netphase_core.control.forced import ForcedNetwork, transient
-from netphase_core.control.outcome import Ending, Expectation, Outcome, ending, so_far
+from netphase_core.control.outcome import Conclusion, Expectation, Outcome, ending, so_far
 from netphase_core.control.prediction import predict_amplitude, predict_phase
 from netphase_core.control.waveform import Waveform, forcing_frequency
 from netphase_core.errors import NetphaseError
@@ -84,7 +84,7 @@ def simulate(
         waveform.gamma, forcing.detuning, forcing.target, network.period, transient(reduction, network.period)
     )
 
-    def result(count: int, verdict: Ending) -> Run:
+    def result(count: int, verdict: Conclusion) -> Run:
         return Run(
             method=waveform.method,
             target=float(wrap(forcing.target)),

@@ -33,49 +33,51 @@ class Expectation:
 
 
 @dataclass(frozen=True)
-class Ending:
+class Conclusion:
     outcome: Outcome
     locked_after: int | None = None  # periods
     notes: tuple[str, ...] = ()
 
 
-def so_far(phases: Floats, expected: Expectation) -> Ending:
+def so_far(phases: Floats, expected: Expectation) -> Conclusion:
     """For a run that is still going, which no displaced start has tested."""
     if np.isnan(phases[-1]):
-        return Ending("rhythm lost")
-    return Ending("slipping" if trend(unwrapped(phases), expected.transient).kind == "winding" else "still converging")
+        return Conclusion("rhythm lost")
+    return Conclusion(
+        "slipping" if trend(unwrapped(phases), expected.transient).kind == "winding" else "still converging"
+    )
 
 
-def ending(phases: Floats, expected: Expectation, fork: Fork, cycles_in: Callable[[int], int]) -> Ending:
+def ending(phases: Floats, expected: Expectation, fork: Fork, cycles_in: Callable[[int], int]) -> Conclusion:
     """From the relative phase after each period. `cycles_in` counts the rhythm's cycles in so many more periods."""
     if np.isnan(phases[-1]):
-        return Ending("rhythm lost")
+        return Conclusion("rhythm lost")
     path, periods = unwrapped(phases), len(phases) - 1
     points = fixed_points(expected.gamma, expected.detuning)
     stability = max((-point.slope for point in points if point.stable), default=0.0)
     least = ceil(E_FOLDS / (stability * expected.period)) if stability > 0 else 0
     if periods < least and so_far(phases, expected).outcome != "slipping":
-        return Ending("still converging", notes=(_too_short(path, expected, least),))
+        return Conclusion("still converging", notes=(_too_short(path, expected, least),))
     verdict = judge(path, fork, periods, expected.transient)
     if verdict.kind == "undecided":
         if not points and _slips_as_predicted(path, expected):
-            return Ending("slipping")
-        return Ending("still converging", notes=(_unsettled(path, expected, least, verdict),))
+            return Conclusion("slipping")
+        return Conclusion("still converging", notes=(_unsettled(path, expected, least, verdict),))
     if verdict.kind == "slipping":
-        return Ending("slipping")
+        return Conclusion("slipping")
     if (cycles := cycles_in(verdict.repeat)) != verdict.repeat:
-        return Ending("slipping", notes=(f"The rhythm follows the input at the ratio {cycles}:{verdict.repeat}.",))
+        return Conclusion("slipping", notes=(f"The rhythm follows the input at the ratio {cycles}:{verdict.repeat}.",))
     return _locked(path, expected.target, verdict)
 
 
-def _locked(path: Floats, target: float, verdict: Verdict) -> Ending:
+def _locked(path: Floats, target: float, verdict: Verdict) -> Conclusion:
     recent = path[-verdict.repeat :] if verdict.kind == "locked" else path[len(path) // 2 :]
     width, middle = float(np.ptp(recent)), (recent.min() + recent.max()) / 2
     hops = width > SETTLED
     after = int(np.flatnonzero(np.abs(path - middle) > max(width, LOCKED_WITHIN)).max(initial=-1)) + 1
     notes = (f"The phase does not come to one value: it stays within a band {width:.2g} rad wide.",) * hops
     near = np.abs(wrap(recent - target)).max() < AT_TARGET
-    return Ending("locked at the target" if near else "locked elsewhere", after, notes)
+    return Conclusion("locked at the target" if near else "locked elsewhere", after, notes)
 
 
 def _slips_as_predicted(path: Floats, expected: Expectation) -> bool:

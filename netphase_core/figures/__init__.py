@@ -1,15 +1,18 @@
 """Results as plotly figures. The page, the reports and notebooks all draw with these pure functions."""
 
-from netphase_core.figures.courses import refused, time_course
+from netphase_core.figures.basins import basins
 from netphase_core.figures.design import gamma, waveforms
 from netphase_core.figures.graph import network
-from netphase_core.figures.inputs import locked_states, ranking
-from netphase_core.figures.maps import sweep, tongue
+from netphase_core.figures.locked import locked_states
+from netphase_core.figures.pair import pair
+from netphase_core.figures.rank import ranking
 from netphase_core.figures.rhythm import portrait, space_time, spectrum, traces
 from netphase_core.figures.runs import locking
 from netphase_core.figures.sensitivity import isf, kicks, psf
-from netphase_core.figures.starts import basins, pair
 from netphase_core.figures.style import CONFIG, Style, element_colour, escape, method_colour
+from netphase_core.figures.sweep import sweep
+from netphase_core.figures.tongue import tongue
+from netphase_core.figures.trace import refused, time_course
 
 __all__ = [
     "CONFIG",

@@ -1,10 +1,11 @@
-"""Canvases side by side in one figure, and axes in even steps of a square root."""
+"""Canvases side by side in one figure, and the uneven axes of maps."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import plotly.graph_objects as go
 
+from netphase_core.arrays import Floats
 from netphase_core.figures.canvas import Canvas, axis, finish
 from netphase_core.figures.style import Json, Style
 
@@ -47,3 +48,11 @@ def root_axis(title: str, style: Style, low: float, high: float, *, whole: bool 
             ticks.append(float(tick))
     labels = [f"{tick:g}".replace("e-0", "e-").replace("-", "−") for tick in ticks]
     return axis(title, style, range=[low, high], tickvals=np.sqrt(ticks).tolist(), ticktext=labels, tickangle=0)
+
+
+def cell_edges(centres: Floats) -> Floats:
+    """Cell edges: plotly misplaces the cells of an uneven grid when it has to guess them."""
+    if len(centres) == 1:
+        return np.asarray(centres + np.array([-0.05, 0.05]) * (abs(centres[0]) or 1.0))
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.concatenate([2 * centres[:1] - middles[:1], middles, 2 * centres[-1:] - middles[-1:]])

@@ -12,9 +12,9 @@ import netphase_core as npc
 from netphase_core import NetphaseError, Study
 from netphase_core.study.labels import authors_name, element_labels, with_unit
 from netphase_core.study.settings import forcing_table
+from netphase_core.tables import summary
 from netphase_service.cli import options, stimulation, terminal
 from netphase_service.cli.failure import describe
-from netphase_service.exports import summary
 
 if TYPE_CHECKING:  # importing them loads numba
     from netphase_core import Reduction, Run, Waveform

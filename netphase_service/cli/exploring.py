@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 import netphase_core as npc
 from netphase_core.study.limits import MAX_PERIODS
 from netphase_core.study.settings import forcing_table
+from netphase_core.tables.data import Table
 from netphase_service.cli import computing, options, saving, terminal
 from netphase_service.exports import files
-from netphase_service.exports.tables import Table
 
 if TYPE_CHECKING:  # importing them loads numba
     from netphase_core import Basins, Reduction, Study, Waveform

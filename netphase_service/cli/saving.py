@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 
 from netphase_core import NetphaseError, Study
 from netphase_core.folders import user_path
+from netphase_core.tables.data import Table
 from netphase_service.cli import terminal
 from netphase_service.exports import files
-from netphase_service.exports.tables import Table
 
 if TYPE_CHECKING:  # importing them loads numba
     from netphase_core import Reduction, Run, Waveform

@@ -11,7 +11,7 @@ import numpy as np
 from netphase_core.arrays import Numbers
 from netphase_core.errors import NetphaseError
 from netphase_core.study.labels import label_of, with_label
-from netphase_service.exports.tables import Table
+from netphase_core.tables.data import Table
 
 FORMATS = ("csv", "npz", "mat")
 

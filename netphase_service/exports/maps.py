@@ -10,8 +10,8 @@ import numpy as np
 
 from netphase_core.arrays import Numbers
 from netphase_core.digits import held
-from netphase_service.exports.summary import Rows
-from netphase_service.exports.tables import Block, Table
+from netphase_core.tables.data import Block, Table
+from netphase_core.tables.summary import Rows
 
 if TYPE_CHECKING:  # importing them loads numba
     from netphase_core import Basins, Pair, Sweep, Tongue

@@ -8,7 +8,8 @@ import numpy as np
 import netphase_core as npc
 from netphase_core import figures
 from netphase_core.progress import Progress, part
-from netphase_service.exports import markup, summary
+from netphase_core.tables import summary
+from netphase_service.exports import markup
 from netphase_service.exports.experiments import EXPERIMENTS, Experiment
 
 _LOCKING = (

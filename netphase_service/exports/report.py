@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from netphase_core import NetphaseError, Reduction, Run, Study, Waveform, figures
 from netphase_core.study.write import to_toml
-from netphase_service.exports import inputs, markup, summary
+from netphase_core.tables import summary
+from netphase_service.exports import locked, markup
 
 
 def report(
@@ -42,7 +43,7 @@ def report(
         ]
     if states := {waveform.method: waveform.locked_state for waveform in waveforms if waveform.locked_state}:
         plot = markup.plot("The true locked state, once calibrated", figures.locked_states(states), 320)
-        pieces += [plot, markup.table(inputs.locked_rows(states))]
+        pieces += [plot, markup.table(locked.locked_rows(states))]
     if runs:
         pieces += [
             markup.heading("Locking"),

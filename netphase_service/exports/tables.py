@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,38 +11,13 @@ import numpy as np
 from netphase_core import NetphaseError, Study
 from netphase_core.arrays import Floats, Numbers
 from netphase_core.errors import Trajectory
-from netphase_core.study.labels import column_name, element_labels, element_of
+from netphase_core.tables.data import Block, Facts, Table, labelled, name_facts
 
 if TYPE_CHECKING:  # importing them loads numba
     from netphase_core import Reduction, Run, Trace, Waveform
 
 MOST_VALUES = 50_000_000  # in one array
 SAMPLES = 1024
-
-Facts = Mapping[str, complex | Numbers | str | tuple[str, ...]]
-
-
-@dataclass(frozen=True, eq=False)
-class Block:
-    """One array of an NPZ or MAT file; one or more columns of a CSV file."""
-
-    name: str  # a valid MATLAB name, never a user's text
-    values: Numbers  # (rows,) or (rows, columns); of numbers, or of text
-    labels: Sequence[str] = ()  # for each column; by default the name
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    blocks: Sequence[Block]
-    facts: Facts = field(default_factory=dict)  # in NPZ and MAT files only
-    notes: tuple[str, ...] = ()  # to show to whoever takes the file
-    element_labels: tuple[str, ...] = ()  # of the whole network
-    elements: tuple[int, ...] = ()  # those that have columns, whose names a CSV file then gives
-
-
-def labelled(table: Table, study: Study | None, columns: Sequence[str] = ()) -> Table:
-    """With the names of the study's elements. `columns` are the variables that the table shows."""
-    return replace(table, element_labels=element_labels(study), elements=tuple(map(element_of, columns)))
 
 
 def joined(*tables: Table) -> Table:
@@ -71,15 +45,8 @@ def _curve(reduction: Reduction, name: str, theta: Floats, values: Numbers) -> T
     labels = reduction.variables if name == "orbit" else [f"{name}_{variable}" for variable in reduction.variables]
     blocks = [Block("theta", theta), Block("time", theta / reduction.omega), Block(name, values, labels)]
     facts: Facts = {"period": reduction.period, "omega": reduction.omega, "exponents": reduction.exponents}
-    table = Table(blocks, {**facts, **_words(reduction.study, names=reduction.variables)})
+    table = Table(blocks, {**facts, **name_facts(reduction.study, names=reduction.variables)})
     return labelled(table, reduction.study, reduction.variables)
-
-
-def _words(study: Study, **columns: Sequence[str]) -> Facts:
-    """The time unit, and under each keyword the authors' names for those columns, if the study has any."""
-    named = {key: tuple(column_name(study, column) for column in labels) for key, labels in columns.items()}
-    unit: Facts = {"time_unit": study.time_unit} if study.time_unit else {}
-    return {**unit, **{key: names for key, names in named.items() if any(names)}}
 
 
 def _theta(reduction: Reduction, samples: int | None) -> Floats:
@@ -103,7 +70,7 @@ def isf(reduction: Reduction, mode: int = 1, samples: int | None = None) -> Tabl
 
 def spectrum(reduction: Reduction) -> Table:
     blocks = [Block("mode", np.arange(len(reduction.exponents))), Block("exponent", reduction.exponents)]
-    return Table(blocks, {"period": reduction.period, "omega": reduction.omega, **_words(reduction.study)})
+    return Table(blocks, {"period": reduction.period, "omega": reduction.omega, **name_facts(reduction.study)})
 
 
 def kicks(reduction: Reduction, column: int, kicks: Sequence[tuple[float, float, float]]) -> Table:
@@ -165,7 +132,7 @@ def time_course(trace: Trace) -> Table:
         blocks.append(Block("states", trace.states, trace.variables))
     if helpers:
         blocks.append(Block("outputs", np.column_stack(list(trace.outputs.values())), helpers))
-    table = Table(blocks, _words(trace.study, names=trace.variables, output_names=helpers))
+    table = Table(blocks, name_facts(trace.study, names=trace.variables, output_names=helpers))
     return labelled(table, trace.study, (*trace.variables, *helpers))
 
 

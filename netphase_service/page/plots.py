@@ -9,8 +9,8 @@ import orjson
 import plotly.graph_objects as go
 
 from netphase_core.errors import NetphaseError
+from netphase_core.tables.data import Table
 from netphase_service.exports import files
-from netphase_service.exports.tables import Table
 from netphase_service.page.request import Json, Request
 
 

@@ -10,7 +10,8 @@ from scipy.io import loadmat
 
 import netphase_core as npc
 from netphase_core import figures
-from netphase_service.exports import files, summary, tables
+from netphase_core.tables import summary
+from netphase_service.exports import files, tables
 from netphase_service.exports.report import report
 
 NAME, UNIT = '<a href="x">$y$ %{z}', "<b>ms"

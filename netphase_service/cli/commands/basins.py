@@ -3,8 +3,9 @@
 import argparse
 
 import netphase_core as npc
+from netphase_core.tables import summary
 from netphase_service.cli import exploring, options, terminal
-from netphase_service.exports import maps, summary
+from netphase_service.exports import maps
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,10 +4,12 @@ import argparse
 from dataclasses import asdict
 
 from netphase_core import NetphaseError, Waveform
+from netphase_core.tables import summary
+from netphase_core.tables.data import Table, labelled
 from netphase_service.cli import computing, options, saving, stimulation, terminal
 from netphase_service.cli.failure import describe
-from netphase_service.exports import files, summary, tables
-from netphase_service.exports.inputs import locked_rows, locked_table
+from netphase_service.exports import files, tables
+from netphase_service.exports.locked import locked_rows, locked_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,14 +41,14 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
     states, unlocked = stimulation.locked_states(reduction, designs, arguments.locked_state)
     notes += [f"{name}: {error.message}" for name, error in unlocked.items()]
 
-    def table() -> tables.Table:
+    def table() -> Table:
         curves = tables.waveforms(waveforms, samples, study), tables.gamma(waveforms, samples)
         return tables.joined(*curves, locked_table(states, samples))
 
     saving.write_results(arguments.out, table, study, reduction, waveforms, notes=notes)
     if arguments.signal:
         signal = tables.signal(waveforms[0], samples, arguments.rate, arguments.repeat or 1)
-        saving.write_table(arguments.signal, tables.labelled(signal, study))
+        saving.write_table(arguments.signal, labelled(signal, study))
     if not arguments.json:
         settings, rows = summary.forcing(waveforms[0], study), summary.designs(waveforms, study)
         more = locked_rows(states) if states else None

@@ -3,8 +3,9 @@
 import argparse
 
 import netphase_core as npc
+from netphase_core.tables import summary
 from netphase_service.cli import computing, options, saving, stimulation, terminal
-from netphase_service.exports import summary, tables
+from netphase_service.exports import tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,8 +5,9 @@ import argparse
 import netphase_core as npc
 from netphase_core.study.labels import element_labels, numbered
 from netphase_core.study.limits import MAX_PERIODS
+from netphase_core.tables import summary
 from netphase_service.cli import computing, exploring, options, terminal
-from netphase_service.exports import maps, summary
+from netphase_service.exports import maps
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> terminal.Output:
-    from netphase_core.control.explore.copies import read_links
+    from netphase_core.analyses.weak_coupling.copies import read_links
 
     links = read_links(" ".join(arguments.links))
     back = links if arguments.back is None else read_links(" ".join(arguments.back))

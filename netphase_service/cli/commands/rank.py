@@ -4,12 +4,13 @@ import argparse
 from contextlib import nullcontext
 
 import netphase_core as npc
+from netphase_core.analyses.rank import TOP
 from netphase_core.control.design import ALL_METHODS
-from netphase_core.control.rank import TOP
 from netphase_core.study.limits import MAX_ELEMENTS
 from netphase_core.study.settings import forcing_table
+from netphase_core.tables import summary
 from netphase_service.cli import computing, options, saving, terminal
-from netphase_service.exports import files, inputs, summary
+from netphase_service.exports import files, locked
 
 _SHOWN = 12
 _PARALLEL = ("global", "penalty")  # slow enough to repay the start of other processes
@@ -37,7 +38,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
         size, top = arguments.size, arguments.top or TOP
         found = npc.rank(reduction, study.forcing, method, size=size, top=top, progress=progress, map_points=points)
     if arguments.out:
-        saving.write_table(arguments.out, inputs.ranking_table(found))
+        saving.write_table(arguments.out, locked.ranking_table(found))
     if not arguments.json:
         settings = [
             ["method", method],
@@ -46,13 +47,13 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
             *summary.limits(found.forcing, method),
             ["ranking", "exact" if found.exact else "a search"],
         ]
-        rows = inputs.ranking_rows(found, arguments.top or _SHOWN)
+        rows = locked.ranking_rows(found, arguments.top or _SHOWN)
         return computing.methods_text(study, reduction, settings, rows, [], found.notes)
     return computing.rhythm_json(study, reduction) | {
         "method": method,
         "size": size,
         "exact": found.exact,
-        "ranking": inputs.choices(found),
+        "ranking": locked.choices(found),
         "merit": found.merit,
         "forcing": forcing_table(found.forcing),
         "notes": [*reduction.notes, *found.notes],

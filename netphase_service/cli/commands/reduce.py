@@ -8,8 +8,10 @@ from netphase_core import NetphaseError, Reduction
 from netphase_core.arrays import Floats, Numbers
 from netphase_core.formats.networks.result import counted
 from netphase_core.study.labels import described
+from netphase_core.tables import summary
+from netphase_core.tables.data import Table
 from netphase_service.cli import computing, options, saving, terminal
-from netphase_service.exports import summary, tables
+from netphase_service.exports import tables
 
 _MOST_LISTED = 20  # variables in the readable table
 
@@ -35,7 +37,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
         has = f"only {counted(wanted, 'amplitude mode')}" if wanted else "no amplitude mode"
         notes.append(f"The network has {has}.")
 
-    def table() -> tables.Table:
+    def table() -> Table:
         modes = [tables.isf(reduction, mode, samples) for mode in isfs]
         return tables.joined(tables.orbit(reduction, samples), tables.psf(reduction, samples), *modes)
 

@@ -10,9 +10,10 @@ from netphase_core.digits import held
 from netphase_core.study import fields
 from netphase_core.study.labels import with_label, with_unit
 from netphase_core.study.parameter import owners_label
+from netphase_core.tables import summary
+from netphase_core.tables.data import labelled
 from netphase_service.cli import computing, exploring, options, terminal
-from netphase_service.exports import maps, summary
-from netphase_service.exports.tables import labelled
+from netphase_service.exports import maps
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,8 +9,9 @@ from dataclasses import asdict
 import numpy as np
 
 import netphase_core as npc
+from netphase_core.tables import summary
 from netphase_service.cli import exploring, options, terminal
-from netphase_service.exports import maps, summary
+from netphase_service.exports import maps
 
 _MARKS = {"locked": "#", "slipping": ".", "other ratio": "o", "trapped": "~", "rhythm lost": "x", "undecided": "?"}
 
@@ -35,7 +36,7 @@ def _ratio(text: str) -> tuple[int, int]:
 
 
 def run(arguments: argparse.Namespace) -> terminal.Output:
-    from netphase_core.control.explore.tongue import even_detunings, even_powers
+    from netphase_core.analyses.tongue import even_detunings, even_powers
 
     size = arguments.size
     axes = {

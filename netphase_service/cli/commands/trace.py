@@ -14,8 +14,9 @@ from netphase_core.study.labels import described, element_labels, element_of, la
 from netphase_core.study.parameter import meant_name, numbered_groups, values_in
 from netphase_core.study.resolve import resolve
 from netphase_core.study.system import TIME
+from netphase_core.tables import summary
 from netphase_service.cli import computing, exploring, options, terminal
-from netphase_service.exports import summary, tables
+from netphase_service.exports import tables
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_LISTED = 21, 6, 20  # of the readable tables
 

@@ -10,7 +10,8 @@ from netphase_core.errors import NetphaseError
 from netphase_core.figures.design import plain_gamma, plain_waveforms
 from netphase_core.progress import part
 from netphase_core.study.settings import forcing_table
-from netphase_service.exports import summary, tables
+from netphase_core.tables import summary
+from netphase_service.exports import tables
 from netphase_service.jobs.task import Context
 from netphase_service.jobs.tasks.rhythm import reduced
 from netphase_service.page.outline import briefly_labelled, chosen_methods

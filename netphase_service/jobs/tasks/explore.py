@@ -6,9 +6,9 @@ import time
 from typing import Any
 
 import netphase_core as npc
+from netphase_core.analyses.tongue import even_detunings, even_powers
+from netphase_core.analyses.weak_coupling.copies import TERMS, read_links
 from netphase_core.control.design import ALL_METHODS
-from netphase_core.control.explore.copies import TERMS, read_links
-from netphase_core.control.explore.tongue import even_detunings, even_powers
 from netphase_core.progress import saying
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_PERIODS
 from netphase_core.study.parameter import Parameter, find_parameter, parameters, usual_range

@@ -14,6 +14,7 @@ from netphase_core.study.limits import MAX_ELEMENTS
 from netphase_core.study.schema import Study
 from netphase_core.study.topologies import TOPOLOGIES
 from netphase_core.study.values import with_values
+from netphase_core.tables.data import labelled
 from netphase_service.exports import tables
 from netphase_service.exports.report import report as write_report
 from netphase_service.jobs.task import Context
@@ -62,7 +63,7 @@ def signal(payload: Json, context: Context) -> Json:
         raise made.refusals[method]
     rate = form.number("rate") if "rate" in form else None
     table = tables.signal(made.waveforms[0], rate=rate, periods=form.whole("periods", 1, 100_000))
-    return saved(f"signal-{method}", tables.labelled(table, request.study), kind)
+    return saved(f"signal-{method}", labelled(table, request.study), kind)
 
 
 def report(payload: Json, context: Context) -> bytes:

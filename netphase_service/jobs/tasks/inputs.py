@@ -8,7 +8,7 @@ from netphase_core.formats.samples import read_input
 from netphase_core.progress import part
 from netphase_core.study.custom import custom_table
 from netphase_core.study.limits import MAX_ELEMENTS
-from netphase_service.exports.inputs import choices, locked_table, ranking_table
+from netphase_service.exports.locked import choices, locked_table, ranking_table
 from netphase_service.jobs.task import Context
 from netphase_service.jobs.tasks.design import designs, settings
 from netphase_service.jobs.tasks.rhythm import reduced

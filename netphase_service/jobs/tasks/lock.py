@@ -6,7 +6,7 @@ import netphase_core as npc
 from netphase_core import Run
 from netphase_core.errors import NetphaseError
 from netphase_core.progress import part
-from netphase_service.exports import summary
+from netphase_core.tables import summary
 from netphase_service.jobs.task import Context
 from netphase_service.jobs.tasks.design import Designs, designs
 from netphase_service.page.request import Json, Request

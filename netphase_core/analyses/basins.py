@@ -1,0 +1,124 @@
+"""Where each starting phase ends up, by the reduced model and by the full network."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from math import tau
+
+import numpy as np
+
+from netphase_core.analyses.base.points import MapPoints, count, finite, run_points
+from netphase_core.analyses.entrainment.forced_run import Trial, run_forced, shared_input
+from netphase_core.analyses.entrainment.stopping import MapOutcome, RunResult
+from netphase_core.arrays import Floats, Ints
+from netphase_core.control.gamma import FixedPoint
+from netphase_core.control.prediction import predict_phase
+from netphase_core.control.waveform import Waveform
+from netphase_core.integrate.curve import Curve, wrap
+from netphase_core.progress import Progress
+from netphase_core.reduction.result import Reduction
+from netphase_core.study.limits import MAX_PERIODS
+
+MOST_STARTS = 1024
+_SAME_END = 0.3  # rad; a strong input locks a little off the predicted phase
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Basins:
+    """An entry for each start. An end is NaN where there is no lock."""
+
+    fixed_points: tuple[FixedPoint, ...]  # of the reduced model; the unstable ones part its basins
+    starts: Floats
+    predicted: Floats
+    simulated: Floats
+    outcomes: tuple[MapOutcome, ...]
+    periods: Ints  # after which the paths are sampled
+    predicted_paths: Floats  # (starts, periods)
+    simulated_paths: Floats  # NaN once a run has been decided
+    notes: tuple[str, ...] = ()
+    uncertainty: Floats = field(default_factory=lambda: np.zeros(0))  # of each simulated end
+
+    def __repr__(self) -> str:
+        return f"<Basins: {self.agrees.sum()} of {len(self.starts)} starts end as predicted>"
+
+    @property
+    def agrees(self) -> np.typing.NDArray[np.bool_]:
+        """Whether each start slips in both, or locks near its predicted end and nearer to no other."""
+        stable = np.array([point.phase for point in self.fixed_points if point.stable])
+        nearest = np.abs(wrap(self.simulated[:, None] - stable)).min(axis=1, initial=_SAME_END)
+        slips = np.isnan(self.predicted) & (np.array(self.outcomes) == "slipping")
+        return np.asarray(slips | (np.abs(wrap(self.simulated - self.predicted)) <= nearest + 1e-12))
+
+
+def basins(
+    reduction: Reduction,
+    waveform: Waveform,
+    starts: int | Sequence[float] = 32,
+    *,
+    periods: int = 3000,
+    progress: Progress | None = None,
+    watch: Callable[[Basins], None] | None = None,
+    map_points: MapPoints | None = None,
+) -> Basins:
+    """Play the waveform from each start: a number of evenly spread relative phases, or a list of them.
+
+    A run that is not decided within `periods` is "undecided". `watch` is given the map so far, as it fills in.
+    """
+    drive, periods = shared_input(reduction, waveform), count(periods, "periods", 1, MAX_PERIODS)
+    detuning, period = waveform.forcing.detuning, tau / waveform.frequency
+    # Half a cell off the target and its opposite, where a symmetric Gamma has fixed points.
+    phases = spread(starts, waveform.forcing.target)
+    marks = spaced(periods)
+    result = predict(waveform.gamma, detuning, waveform.fixed_points, phases, marks, period)
+    trials = [
+        Trial(waveform.power, waveform.frequency, start, (1, 1), periods, tuple(marks.tolist()))
+        for start in phases.tolist()
+    ]
+    show = watch or (lambda _: None)
+    show(result)
+    for k, found in run_points(run_forced, drive, trials, map_points, progress, "Running the starts"):
+        show(result := with_run(result, k, found))
+    return result
+
+
+def spread(starts: int | Sequence[float], centre: float = 0.0) -> Floats:
+    if np.ndim(starts):
+        return np.asarray(wrap(np.array(finite(starts, "starts", MOST_STARTS))))
+    number = count(starts, "starts", 1, MOST_STARTS)  # type: ignore[arg-type]
+    return np.sort(wrap(centre + tau * (np.arange(number) + (0.25 if number % 2 else 0.5)) / number))
+
+
+def spaced(periods: int) -> Ints:
+    """The periods after which a path is sampled: often at first, when it moves fastest."""
+    return np.unique(np.append(0, np.geomspace(1, periods, 72).round())).astype(np.int64)
+
+
+def predict(
+    gamma: Curve, detuning: float, points: tuple[FixedPoint, ...], starts: Floats, marks: Ints, period: float
+) -> Basins:
+    """The reduced model's half, with every run of the full network still pending."""
+    ends = np.full(len(starts), np.nan)
+    if points:
+        at = np.array([point.phase for point in points])
+        direction = np.where(detuning + gamma(starts) < 0, -1.0, 1.0)
+        ends = at[((direction * (at - starts[:, None]) + 1e-9) % tau).argmin(axis=1)]
+    times = marks.astype(float) * period
+    paths = wrap(np.array([predict_phase(gamma, detuning, start, times) for start in starts.tolist()]))
+    pending: MapOutcome = "pending"
+    unknown = ends * np.nan
+    return Basins(points, starts, ends, unknown, (pending,) * len(starts), marks, paths, paths * np.nan, (), unknown)
+
+
+def with_run(result: Basins, k: int, found: RunResult) -> Basins:
+    ends, paths, uncertainty = result.simulated.copy(), result.simulated_paths.copy(), result.uncertainty.copy()
+    ends[k], paths[k, : len(found.path)] = found.phase, found.path
+    uncertainty[k] = found.uncertainty if found.verdict == "locked" else np.nan
+    outcomes = (*result.outcomes[:k], found.verdict, *result.outcomes[k + 1 :])
+    notes = undecided(outcomes.count("undecided"), "starts", int(result.periods[-1]))
+    return replace(
+        result, simulated=ends, simulated_paths=paths, outcomes=outcomes, notes=notes, uncertainty=uncertainty
+    )
+
+
+def undecided(number: int, what: str, periods: int) -> tuple[str, ...]:
+    text = f"{number} of the {what} had neither shown a lock nor slipped a whole turn after {periods:,} periods."
+    return (f"{text} Allow more periods to decide them.",) if number else ()

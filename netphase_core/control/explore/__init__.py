@@ -1,1 +1,0 @@
-"""Maps of what works: basins, Arnold tongues, parameter sweeps and pairs of networks."""

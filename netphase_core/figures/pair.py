@@ -1,0 +1,58 @@
+"""A pair of networks: their interaction, and their runs."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+import plotly.graph_objects as go
+
+from netphase_core import Pair
+from netphase_core.figures.basins import Side, line_style, phase_paths
+from netphase_core.figures.canvas import Canvas, axis, line, phase_axis
+from netphase_core.figures.columns import beside
+from netphase_core.figures.sampling import thin
+from netphase_core.figures.style import LIGHT, Style, element_colour
+
+
+def pair(
+    result: Pair, *, show: Sequence[Literal["interaction", "runs"]] = ("interaction", "runs"), style: Style = LIGHT
+) -> go.Figure:
+    """The interaction functions with the drift that they make, and the pair's runs over the prediction."""
+    sides: list[Side] = ["predicted", "simulated"]
+    canvases = [
+        _interaction(result, style)
+        if part == "interaction"
+        else phase_paths(result.basins, sides, "phase difference φ", "periods", style)
+        for part in show
+    ]
+    return beside(canvases, showlegend=True)
+
+
+def _interaction(result: Pair, style: Style) -> Canvas:
+    curves = (
+        ("h12", "H₁₂(φ)", result.h12, element_colour(5, style.dark), 1.6, "solid"),
+        ("h21", "H₂₁(−φ)", result.h21[::-1], element_colour(4, style.dark), 1.6, "solid"),
+        ("drift", "dφ/dt", result.drift, style.ink, 2.2, "solid"),
+    )
+    traces = [
+        line(
+            *thin(result.phi, values),
+            name,
+            line_style(colour, width, dash, style),
+            meta={"role": role},
+            legendgroup=role,
+        )
+        for role, name, values, colour, width, dash in curves
+    ]
+    for role, stable in (("stable", True), ("unstable", False)):
+        at = [point.phase for point in result.fixed_points if point.stable == stable]
+        rim = {"color": style.ink, "width": 1.5 * style.scale}
+        marker = {"color": style.ink if stable else style.paper, "size": 9 * style.scale, "line": rim}
+        look = {"marker": marker, "cliponaxis": False, "showlegend": False, "meta": {"role": role}}
+        hover = f"{role} at φ = %{{x:.4f}}<extra></extra>"
+        traces.append(
+            {"type": "scatter", "mode": "markers", "x": at, "y": [0] * len(at), "hovertemplate": hover, **look}
+        )
+    canvas = Canvas(phase_axis("phase difference φ = θ₁ − θ₂", style, -np.pi, np.pi), [1], style)
+    canvas.panel(axis("H₁₂(φ) − H₂₁(−φ) = dφ/dt", style, zeroline=True), traces)
+    return canvas

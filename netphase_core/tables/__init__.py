@@ -1,0 +1,1 @@
+"""Results as tables: data to save, and rows to read."""
