@@ -27,7 +27,9 @@ def block(text: str, row: int, column: int) -> dict[Cell, str]:
 def _separator(lines: list[str]) -> str:
     """A spreadsheet's tabs, or else as in a file. A column has none: its `0,1` is a number."""
     mark = "\t" if any("\t" in line for line in lines) else guess_separator(lines)
-    return mark if mark not in " ," or any(_is_row(line.strip(), mark) for line in lines) else ""
+    if mark == "," and any(", " in line.strip() and '"' not in line for line in lines):
+        mark = ", "  # the other commas mark decimals, as in 0,5, 0,25
+    return mark if mark in "\t;|" or any(_is_row(line.strip(), mark) for line in lines) else ""
 
 
 def _is_row(line: str, separator: str) -> bool:
@@ -39,10 +41,8 @@ def _is_row(line: str, separator: str) -> bool:
 
 
 def _split(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        return re.split(r",?\s+", line.strip().removesuffix(","))
-    if separator == "," and ", " in line.strip() and '"' not in line:
-        line, separator = line.rstrip().removesuffix(","), ", "  # as in 0,5, 0,25
+    if separator in (" ", ", "):
+        return re.split(r",?\s+" if separator == " " else r",\s+", line.strip().removesuffix(","))
     cells = line.split(separator) if separator else [line]
     if '"' in line:
         with suppress(csv.Error):
