@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from itertools import accumulate
 from typing import Literal
 
@@ -33,11 +34,10 @@ class Parameter:
     def at(self, study: Study, value: float) -> Study:
         """Its holders all shift together, and the couplings' scales keep their proportions."""
         if self.kind == "scale":
-            scales = [value * (c.scale / self.value if self.value else 1.0) for c in study.couplings]
-            return replace(study, couplings=tuple(map(lambda c, s: replace(c, scale=s), study.couplings, scales)))
+            return with_scale(study, value)
         if self.kind == "coupling":
             couplings = [
-                replace(c, parameters={**c.parameters, self.name: c.parameters[self.name] - self.value + value})
+                replace(c, parameters={**c.parameters, self.name: self._moved(c.parameters[self.name], value)})
                 if self.name in c.parameters
                 else c
                 for c in study.couplings
@@ -48,10 +48,41 @@ class Parameter:
     def _shifted(self, group: Group, parsed: GroupEquations, first: int, value: float) -> Group:
         if (held := values_in(group, parsed, "parameter").get(self.name)) is None:
             return group
-        values = np.broadcast_to(held, group.size)
-        chosen = True if self.element is None else first + np.arange(group.size) == self.element
-        moved = np.where(chosen, values - self.value + value, values)
-        return replace(group, parameters={**group.parameters, self.name: tuple(moved.tolist())})
+        olds = np.broadcast_to(held, group.size).tolist()
+        moved = {old: self._moved(old, value) for old in set(olds)}
+        news = tuple(moved[old] if self.element in (None, k) else old for k, old in enumerate(olds, first))
+        return replace(group, parameters={**group.parameters, self.name: news})
+
+    def _moved(self, old: float, value: float) -> float:
+        return float(_decimal(old) - _decimal(self.value) + _decimal(value))
+
+
+def with_mean(study: Study, label: str, value: float) -> Study:
+    """As `Parameter.at`, for a study that will be saved: where a group's values are all alike, it holds just one."""
+    found = find_parameter(study, label)
+    shifted = found.at(study, value)
+
+    def brief(group: Group) -> Group:
+        if isinstance(held := group.parameters.get(found.name), tuple) and len(set(held)) == 1:
+            return replace(group, parameters={**group.parameters, found.name: held[0]})
+        return group
+
+    return replace(shifted, groups=tuple(map(brief, shifted.groups)))
+
+
+def coupling_scale(study: Study) -> float:
+    """The first scale that is not 0, which stands for them all."""
+    return next((c.scale for c in study.couplings if c.scale), 0.0)
+
+
+def with_scale(study: Study, value: float, earlier: Study | None = None) -> Study:
+    """The couplings' scales keep their proportions. Once all are 0, they take those of an `earlier` study."""
+    source = study
+    if earlier and not coupling_scale(study) and len(earlier.couplings) == len(study.couplings):
+        source = earlier
+    unit = _decimal(coupling_scale(source))
+    scales = (float(_decimal(value) * _decimal(c.scale) / unit) if unit else value for c in source.couplings)
+    return replace(study, couplings=tuple(replace(c, scale=s) for c, s in zip(study.couplings, scales, strict=True)))
 
 
 def numbered_groups(study: Study) -> Iterator[tuple[Group, GroupEquations, int]]:
@@ -85,7 +116,7 @@ def parameters(study: Study, *, initial: bool = False) -> dict[str, Parameter]:
         found.setdefault(label, Parameter(label, name, kind, None, value))
 
     if study.couplings:
-        add("scale", "scale", next((c.scale for c in study.couplings if c.scale), 0.0))
+        add("scale", "scale", coupling_scale(study))
     for name in dict.fromkeys(name for coupling in study.couplings for name in coupling.parameters):
         add(name, "coupling", _mean([c.parameters[name] for c in study.couplings if name in c.parameters]))
     return found
@@ -129,8 +160,9 @@ def meant_name(study: Study, word: str, known: Mapping[str, object]) -> str | No
     return None
 
 
-def usual_range(value: float) -> tuple[float, float]:
-    half = abs(value) / 2 or 1.0
+def usual_range(value: float, reach: float = 0.5) -> tuple[float, float]:
+    """This fraction of the value to either side of it, or from -1 to 1 around 0."""
+    half = abs(value) * reach or 1.0
     return float(f"{value - half:.12g}"), float(f"{value + half:.12g}")
 
 
@@ -174,3 +206,8 @@ def _refusal(message: str) -> NetphaseError:
 
 def _mean(values: list[float]) -> float:
     return float(values[0] if len(set(values)) == 1 else f"{np.mean(values):.12g}")
+
+
+def _decimal(value: float) -> Decimal:
+    """As it is written, so that 0.2 shifted by 0.1 is saved as 0.3, and shifted back is 0.2 again."""
+    return Decimal(str(value))

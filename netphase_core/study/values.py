@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from netphase_core.expression.tokens import nearest
 from netphase_core.study import fields
-from netphase_core.study.parameter import Parameter, find_parameter, numbered_groups, parameters, values_in
+from netphase_core.study.parameter import Parameter, find_parameter, numbered_groups, parameters, values_in, with_scale
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Group, PerElement, Study
 from netphase_core.study.system import GroupEquations
@@ -23,9 +23,8 @@ def with_values(study: Study, values: Values) -> Study:
         with fields.located(place):
             found = find_parameter(study, name, known)
             number = fields.number(value, name)
-        if found.kind == "scale":  # from the scales as they came, whose proportions a 0 would lose
-            scaled = zip(result.couplings, found.at(study, number).couplings, strict=True)
-            result = replace(result, couplings=tuple(replace(now, scale=new.scale) for now, new in scaled))
+        if found.kind == "scale":
+            result = with_scale(result, number, earlier=study)
         elif found.kind == "coupling":
             couplings = [
                 replace(c, parameters={**c.parameters, found.name: number}) if found.name in c.parameters else c
@@ -60,9 +59,8 @@ def _set_named(study: Study, word: str) -> str:
     if study.sets and word not in known:
         raise fields.fault("set", f"There is no named set {fields.quoted(word)}. {fields.hint(word, study.sets)}")
     example = f"{nearest(word, known) or next(iter(known))}=1"
-    raise fields.fault(
-        "set", f"{fields.quoted(word)} is not a named set. Give a value as in {example}, with no spaces."
-    )
+    advice = f"Give a value as in {example}, with no spaces."
+    raise fields.fault("set", f"{fields.quoted(word)} is not a named set. {advice}")
 
 
 def _in(group: Group, parsed: GroupEquations, first: int, found: Parameter, value: float) -> Group:

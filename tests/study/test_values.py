@@ -3,7 +3,7 @@
 import pytest
 
 import netphase_core as npc
-from netphase_core.study.parameter import find_parameter
+from netphase_core.study.parameter import coupling_scale, find_parameter, usual_range, with_mean, with_scale
 from netphase_core.study.values import with_values
 
 STUDY = npc.from_document(
@@ -95,3 +95,31 @@ def test_time_can_be_swept():
 
 def test_load_sets_values():
     assert npc.load("ring", set={"delta": 0.1}).groups[0].parameters["delta"] == 0.1
+
+
+def test_a_shift_reaches_every_group_in_tidy_digits_and_can_be_taken_back():
+    shifted = with_mean(STUDY, "I", 1.1)
+    assert (held(shifted, "I"), find_parameter(shifted, "I").value) == ([(0.1, 1.1), 2.1], 1.1)
+    assert held(with_mean(shifted, "I", 2), "I") == [(1, 2), 3]
+
+
+def test_scales_keep_their_proportions_through_zero():
+    def scales(study):
+        return [coupling.scale for coupling in study.couplings]
+
+    off = with_scale(STUDY, 0)
+    assert (scales(with_scale(STUDY, 0.1)), scales(off)) == ([0.1, 0.3], [0, 0])
+    assert scales(with_scale(off, 0.1, earlier=STUDY)) == [0.1, 0.3]
+    assert scales(with_scale(off, 0.1, earlier=npc.load("ring"))) == [0.1, 0.1]
+
+
+def test_a_parameter_called_scale_is_not_the_couplings():
+    study = npc.network([[0, 1], [1, 0]], equations="x' = scale - x", parameters={"scale": 5}, scale=0.5)
+    shifted, scaled = with_mean(study, "scale", 6), with_scale(study, 2)
+    assert (held(shifted, "scale"), coupling_scale(shifted)) == ([6], 0.5)
+    assert (held(scaled, "scale"), coupling_scale(scaled)) == ([5], 2)
+
+
+def test_the_range_around_a_value():
+    assert [usual_range(value, reach=1) for value in (0.3, -2, 0)] == [(0, 0.6), (-4, 0), (-1, 1)]
+    assert usual_range(0.3) == (0.15, 0.45)
