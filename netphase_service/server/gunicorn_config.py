@@ -6,13 +6,15 @@ from typing import Any
 
 from netphase_core.errors import NetphaseError
 from netphase_service.addresses import authority
-from netphase_service.server.launcher import THREADS
+from netphase_service.server.limits import THREADS, set_dash_limit
 from netphase_service.settings import read_settings
 
 try:
     _settings = read_settings()
 except NetphaseError as error:
     sys.exit(f"netphase: {error.message}")
+
+set_dash_limit(_settings.request_mb)
 
 bind = authority(_settings.host, _settings.port)
 workers = _settings.web_workers

@@ -1,18 +1,18 @@
-"""What makes the Dash app fit to leave running: a path prefix, a health check, a password, limits and a policy."""
+"""What makes the Dash app fit to leave running: its guards, a health check, and a policy for the browser."""
 
-import hashlib
-import hmac
-import os
-import zlib
-from collections.abc import Callable, Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from flask import Response
+
+from netphase_service.server.limits import check_size
+from netphase_service.server.password import check_password
+from netphase_service.server.prefix import without_prefix
+from netphase_service.server.static_files import compress_and_cache
 from netphase_service.settings import MB, read_settings
 
 if TYPE_CHECKING:
     from dash import Dash
-
-Wsgi = Callable[[dict[str, Any], Any], Iterable[bytes]]
 
 _POLICY = (
     "default-src 'self'; script-src 'self' {scripts}; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
@@ -27,70 +27,26 @@ def dash_options() -> dict[str, Any]:
 
 def harden(app: "Dash") -> None:
     """Call it last, because the policy names every inline script that the app has by then."""
-    from flask import Response, request
-
-    from netphase_service import jobs
-
     settings = read_settings()
     server = app.server
-    limit = server.config["MAX_CONTENT_LENGTH"] = settings.request_mb * MB
-    policy = _POLICY.format(scripts=" ".join(app.csp_hashes()))
-
-    def text(body: str, status: int = 200, **headers: str) -> Response:
-        return Response(body, status, headers, mimetype="text/plain")
-
-    def health() -> Response:
-        jobs.pool()
-        return text("OK")
-
-    def leave() -> Response:
-        request.max_content_length = 256
-        jobs.cancel(request.get_data(as_text=True))
-        return text("", 204)
-
-    def guard() -> Response | None:
-        if settings.password and request.endpoint != "health":
-            given = request.authorization.password if request.authorization else None
-            if not _same(given or "", settings.password):
-                challenge = {"WWW-Authenticate": 'Basic realm="netphase", charset="UTF-8"'}
-                return text("This server needs its password. Any user name will do.", 401, **challenge)
-        packed = "gzip" in request.headers.get("Content-Encoding", "")
-        if (request.content_length or 0) > limit or (packed and _unpacks_to_over(request.data, limit)):
-            return text(f"The request is over this server's limit of {settings.request_mb} MB.", 413)
-        return None
-
-    def add_headers(response: Response) -> Response:
-        response.headers["Content-Security-Policy"] = policy
-        response.headers["X-Content-Type-Options"] = "nosniff"
-        response.headers["Referrer-Policy"] = "no-referrer"  # the address holds the study
-        return response
-
-    server.add_url_rule("/healthz", "health", health)
-    server.add_url_rule("/leave", "leave", leave, methods=["POST"])
-    server.before_request_funcs.setdefault(None, []).insert(0, guard)
-    server.after_request(add_headers)
-    server.wsgi_app = _without_prefix(server.wsgi_app, settings.prefix.rstrip("/"))
+    server.config["MAX_CONTENT_LENGTH"] = settings.request_mb * MB
+    server.add_url_rule("/healthz", "health", _health)
+    guards = [partial(check_password, settings.password), partial(check_size, settings.request_mb)]
+    server.before_request_funcs[None][:0] = guards  # ahead of Dash's own
+    server.after_request(partial(_add_headers, _POLICY.format(scripts=" ".join(app.csp_hashes()))))
+    compress_and_cache(server)
+    server.wsgi_app = without_prefix(server.wsgi_app, settings.prefix.rstrip("/"))
 
 
-def _same(given: str, password: str) -> bool:
-    return hmac.compare_digest(*(hashlib.sha256(os.fsencode(text)).digest() for text in (given, password)))
+def _health() -> Response:
+    from netphase_service import jobs  # gunicorn's master imports this package, and never reloads what it has
+
+    jobs.pool()
+    return Response("OK", mimetype="text/plain")
 
 
-def _unpacks_to_over(data: bytes, limit: int) -> bool:
-    """Dash unpacks gzipped requests, and Flask's limit counts only the packed bytes."""
-    try:
-        return len(zlib.decompressobj(zlib.MAX_WBITS | 16).decompress(data, limit + 1)) > limit
-    except zlib.error:
-        return False
-
-
-def _without_prefix(application: Wsgi, prefix: str) -> Wsgi:
-    """Some proxies pass the prefix on and some take it off. Both work."""
-
-    def strip(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
-        path = environ.get("PATH_INFO", "")
-        if f"{path}/".startswith(f"{prefix}/"):
-            environ["PATH_INFO"] = path.removeprefix(prefix) or "/"
-        return application(environ, start_response)
-
-    return strip if prefix else application
+def _add_headers(policy: str, response: Response) -> Response:
+    response.headers["Content-Security-Policy"] = policy
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers["Referrer-Policy"] = "no-referrer"  # the address holds the study
+    return response

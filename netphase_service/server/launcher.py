@@ -1,32 +1,24 @@
-"""`netphase` with no command: serve the dashboard and open it."""
+"""Serves a WSGI application with the server that suits this system, and opens it in a browser."""
 
 import errno
-import importlib
 import os
+import pkgutil
 import signal
 import socket
 import sys
 import threading
 import webbrowser
-from pathlib import Path
 from typing import Any
 
 from netphase_core.errors import NetphaseError
 from netphase_service.addresses import authority, reachable, read_host
+from netphase_service.server.limits import THREADS, set_dash_limit
 from netphase_service.settings import MB, Settings, read_settings
 from netphase_service.signals import orderly_exit
 
-THREADS = 64
 
-
-def dashboard_folder() -> Path:
-    """Where app.py is: inside the package when installed from a wheel, or else at the checkout's root."""
-    package = Path(__file__).resolve().parents[1]
-    return package / "dashboard" if (package / "dashboard" / "app.py").exists() else package.parent
-
-
-def serve(host: str | None = None, port: int | None = None, open_browser: bool = True) -> None:
-    """Serve until interrupted."""
+def serve(name: str, host: str | None = None, port: int | None = None, open_browser: bool = True) -> None:
+    """Serve until interrupted. `name` is "module:variable", as gunicorn takes it."""
     settings = read_settings()
     try:
         host = read_host(host) if host else settings.host
@@ -35,8 +27,8 @@ def serve(host: str | None = None, port: int | None = None, open_browser: bool =
     listener = _listen(host, settings.port if port is None else port)
     url = f"http://{authority(reachable(host), listener.getsockname()[1])}{settings.prefix}"
     print(f"netphase is at {url} (Ctrl-C stops it)", flush=True)
-    sys.path.insert(0, str(dashboard_folder()))
-    application = importlib.import_module("app").server
+    set_dash_limit(settings.request_mb)
+    application = pkgutil.resolve_name(name)
 
     def announce() -> None:
         if open_browser and _has_desktop():

@@ -169,7 +169,7 @@ def test_no_command_serves(netphase, monkeypatch, words, expected):
         "netphase_service.server.serve", lambda *place, open_browser: calls.append((*place, open_browser))
     )
     assert netphase(*words.split()).status == 0
-    assert calls == [expected]
+    assert calls == [("app:server", *expected)]
 
 
 def reference_runs():

@@ -1,5 +1,7 @@
 """One pool behind several gunicorn workers, with each part killed in mid-job."""
 
+import gzip
+import json
 import signal
 import stat
 import subprocess
@@ -11,6 +13,7 @@ import pytest
 import requests
 from service.servers import GUNICORN, environment, free_port, running
 from service.support import ROOT, until
+from service.trial_app import echo_request
 
 TRIAL = [*GUNICORN, "--pythonpath", str(ROOT / "tests"), "service.trial_app:with_a_bare_pool()"]
 
@@ -87,6 +90,13 @@ def test_a_disk_that_is_really_full_costs_speed_only(order, tmp_path):
         assert finish(server, order("a", "pad", times=30_000), "bob")["result"] == "a" * 30_000
         assert len(order.runs("a")) == 1
     assert server.log.read_text().count("results are computed anew") == 1
+
+
+def test_a_raised_limit_holds_for_the_packed_requests_that_dash_limits_itself(tmp_path):
+    body = gzip.compress(json.dumps(echo_request("a" * 65 * 2**20)).encode(), 1)
+    with running(TRIAL, environment(tmp_path, port=free_port(), request_mb=66), tmp_path / "log") as server:
+        answer = server.send("POST", "/_dash-update-component", data=body, headers={"Content-Encoding": "gzip"})
+    assert answer.json()["response"]["echo"]["children"] == "a" * 1000
 
 
 def test_a_bad_setting_stops_gunicorn_with_one_line(tmp_path):

@@ -1,23 +1,20 @@
 import gzip
+import re
 
 import pytest
-from service.trial_app import build
+from service.trial_app import build, echo_request
+
+GZIP = {"Accept-Encoding": "gzip, deflate"}
 
 
 @pytest.fixture
-def cancelled(monkeypatch):
-    calls = []
+def serve(monkeypatch):
     monkeypatch.setattr("netphase_service.jobs.pool", lambda: None)
-    monkeypatch.setattr("netphase_service.jobs.cancel", calls.append)
-    return calls
 
-
-@pytest.fixture
-def serve(monkeypatch, cancelled):
-    def client(**settings):
+    def client(assets="assets", **settings):
         for name, value in settings.items():
             monkeypatch.setenv(f"NETPHASE_{name.upper()}", value)
-        return build().test_client()
+        return build(assets).test_client()
 
     return client
 
@@ -51,6 +48,31 @@ def test_a_large_request_is_refused_even_when_packed(serve, packed):
     assert (answer.status_code, answer.text) == (413, "The request is over this server's limit of 1 MB.")
 
 
-def test_a_page_that_leaves_gives_up_its_jobs(serve, cancelled):
-    assert serve().post("/leave", data="ann").status_code == 204
-    assert cancelled == ["ann"]
+def test_a_script_is_compressed_once_for_all_visitors_and_sent_once_to_each(serve, monkeypatch):
+    client, path = serve(prefix="lab"), "/lab/_dash-component-suites/plotly/package_data/plotly.min.js"
+    plain = client.get(path).data
+    first = client.get(path, headers=GZIP)
+    assert gzip.decompress(first.data) == plain
+    assert len(first.data) < len(plain) / 3
+
+    monkeypatch.setattr("flask_compress.flask_compress._compress_data", lambda *_: pytest.fail("compressed anew"))
+    assert client.get(path, headers=GZIP).data == first.data
+    assert client.get(path, headers=GZIP | {"If-None-Match": first.headers["ETag"]}).status_code == 304
+
+
+def test_the_browser_keeps_what_the_index_links(serve, tmp_path):
+    (tmp_path / "page.css").write_text("p { color: red }\n" * 100)
+    client = serve(str(tmp_path), prefix="lab")
+    linked = re.findall(r'(?:src|href)="(/lab/[^"]+\.(?:js|css)(?:\?[^"]*)?)"', client.get("/lab/").text)
+    assert len(linked) > 3
+    assert all(client.get(path, headers=GZIP).cache_control.max_age > 10**7 for path in linked)
+    [sheet] = [path for path in linked if "page.css" in path]
+    assert len(client.get(sheet, headers=GZIP).data) < 200
+    assert client.get("/lab/assets/page.css").cache_control.no_cache  # this address does not change with the file
+
+
+def test_each_callback_gets_its_own_answer(serve):
+    client = serve()
+    for text in ("a" * 1000, "b" * 1000):
+        answer = client.post("/_dash-update-component", json=echo_request(text), headers=GZIP)
+        assert answer.json["response"]["echo"]["children"] == text

@@ -20,7 +20,8 @@ def test_the_launcher_listens_on_loopback_opens_the_page_computes_and_stops(tmp_
     browser, opened = tmp_path / "browser", tmp_path / "opened"
     browser.write_text(f'#!/bin/sh\necho "$1" >> {opened}\n')
     browser.chmod(0o700)
-    script = f"import netphase_service.server.launcher as it; it.run_gunicorn = it.run_{name}; it.serve()"
+    script = f"import netphase_service.server.launcher as it; it.run_gunicorn = it.run_{name}\n"
+    script += "from netphase_service.cli import main; raise SystemExit(main([]))"
     env = environment(tmp_path, port=free_port()) | {"BROWSER": str(browser)}
     with running([sys.executable, "-c", script], env, tmp_path / "log", cwd=tmp_path) as server:
         assert server.get("/").headers["Server"].startswith(name)
@@ -47,7 +48,7 @@ from service.trial_app import with_a_bare_pool
 import netphase_service.server.launcher as it
 sys.modules["app"] = types.SimpleNamespace(server=with_a_bare_pool())
 it.run_gunicorn = it.run_{name}
-it.serve(open_browser=False)
+it.serve("app:server", open_browser=False)
 """
     return [sys.executable, "-c", script]
 
@@ -105,4 +106,4 @@ def test_a_busy_port_gets_a_clear_message():
     with socket.create_server(("127.0.0.1", 0)) as other:
         port = other.getsockname()[1]
         with pytest.raises(NetphaseError, match=f"Port {port} is in use.*try --port"):
-            serve("127.0.0.1", port, open_browser=False)
+            serve("app:server", "127.0.0.1", port, open_browser=False)

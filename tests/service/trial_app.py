@@ -1,8 +1,8 @@
-"""The smallest hardened app, with a route that runs the trial tasks."""
+"""The smallest hardened app, with a callback, and a route that runs the trial tasks."""
 
 import os
 
-from dash import Dash, html
+from dash import Dash, Input, Output, html
 from flask import request
 from service import trial_tasks
 from service.support import LONG
@@ -17,9 +17,15 @@ def with_a_bare_pool():
     return build()
 
 
-def build():
-    app = Dash(__name__, **dash_options())
-    app.layout = html.P("trial")
+def echo_request(text):
+    echo, given = {"id": "echo", "property": "children"}, {"id": "given", "property": "children", "value": text}
+    return {"output": "echo.children", "outputs": echo, "inputs": [given], "changedPropIds": []}
+
+
+def build(assets="assets"):
+    app = Dash(__name__, assets_folder=assets, **dash_options())
+    app.layout = [html.P("trial", id="given"), html.P(id="echo")]
+    app.callback(Output("echo", "children"), Input("given", "children"))(lambda text: text[:1000])
 
     @app.server.post("/job")
     def job():

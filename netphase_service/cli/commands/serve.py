@@ -1,6 +1,8 @@
 """Serves the dashboard and opens it in a browser."""
 
 import argparse
+import sys
+from pathlib import Path
 
 from netphase_service.cli.terminal import Output
 
@@ -20,5 +22,8 @@ def _port(text: str) -> int:
 def run(arguments: argparse.Namespace) -> Output:
     from netphase_service.server import serve  # --help need not wait for it
 
-    serve(arguments.host, arguments.port, open_browser=not arguments.no_browser)
+    # app.py is inside the package when installed from a wheel, or else at the checkout's root.
+    package = Path(__file__).resolve().parents[2]
+    sys.path.insert(0, str(package / "dashboard" if (package / "dashboard" / "app.py").exists() else package.parent))
+    serve("app:server", arguments.host, arguments.port, open_browser=not arguments.no_browser)
     return ""
