@@ -14,7 +14,7 @@ from netphase_service.jobs.cache.storage import prune_compiled
 from netphase_service.jobs.outcome import failure, is_repeatable, success, unpack
 from netphase_service.jobs.task import Context
 from netphase_service.jobs.work import Work, name_of, work_for
-from netphase_service.settings import read_settings
+from netphase_service.settings import read_cache_settings
 
 if TYPE_CHECKING:
     from netphase_core import Reduction
@@ -44,7 +44,7 @@ def reduction_work(study: Study, modes: int) -> Work:
 
 def reduction(study: Study, modes: int = 1, progress: Progress | None = None) -> "Reduction":
     """Reduce in this process, through the same disk cache as the server's."""
-    settings = read_settings()
+    settings = read_cache_settings()
     key = reduction_work(study, modes).key
     with closing(DiskCache(settings)) as cache:
         if (outcome := cache.get(key)) is not None:

@@ -10,7 +10,8 @@ from netphase_service.jobs.prepare import prepare
 from netphase_service.jobs.process_pool.dispatcher import Dispatcher, Pool
 from netphase_service.jobs.warm import compute_ahead
 from netphase_service.jobs.work import name_of
-from netphase_service.settings import Settings, read_settings
+from netphase_service.settings import read_settings
+from netphase_service.settings.schema import Settings
 
 log = logging.getLogger("netphase")
 

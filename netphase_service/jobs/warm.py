@@ -2,7 +2,7 @@
 
 import time
 from contextlib import closing
-from dataclasses import astuple, replace
+from dataclasses import astuple
 from typing import Any
 
 from netphase_core.progress import Progress, part, silent
@@ -36,13 +36,13 @@ def compute_ahead(pool: Dispatcher, progress: Progress = silent) -> None:
         outcome(work_for(name_of(compile_stiff), None, "long"), part(progress, 1.0, 1.0))
 
 
-def warm(progress: Progress | None = None) -> None:
+def warm(progress: Progress = silent) -> None:
     """Fill the cache folder, so that the first visit to a server that uses it is instant."""
-    settings = replace(read_settings(), scheduler="")
+    settings = read_settings().model_copy(update={"scheduler": ""})
     with closing(Dispatcher(settings, name_of(prepare))) as pool:
         while message := pool.preparing():
-            (progress or silent)(0.0, message)
+            progress(0.0, message)
             time.sleep(0.2)
-        compute_ahead(pool, progress or silent)
-    (progress or silent)(1.0, "Compiling the integrator for stiff equations")
+        compute_ahead(pool, progress)
+    progress(1.0, "Compiling the integrator for stiff equations")
     compile_stiff()  # even if the job's result was in the cache

@@ -13,7 +13,8 @@ from typing import Any
 from netphase_core.errors import NetphaseError
 from netphase_service.addresses import authority, reachable, read_host
 from netphase_service.server.limits import THREADS, set_dash_limit
-from netphase_service.settings import MB, Settings, read_settings
+from netphase_service.settings import MB, read_settings
+from netphase_service.settings.schema import Settings
 from netphase_service.signals import orderly_exit
 
 

@@ -156,5 +156,5 @@ def answer(command, folder):
 
 
 def settings(environment):
-    found = plain(read_settings(environment))
+    found = vars(read_settings(environment))
     return {f"NETPHASE_{name.upper()}": str(value) for name, value in found.items()}

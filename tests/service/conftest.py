@@ -4,7 +4,7 @@ import pytest
 from service.support import Desk, Orders
 
 from netphase_service.jobs.process_pool.dispatcher import Dispatcher
-from netphase_service.settings import Settings
+from netphase_service.settings.schema import Settings
 
 
 @pytest.fixture

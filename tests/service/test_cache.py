@@ -13,7 +13,7 @@ from service.support import LONG
 
 from netphase_service.jobs.cache import storage
 from netphase_service.jobs.cache.disk import DiskCache
-from netphase_service.settings import MB, Settings
+from netphase_service.settings import MB, CacheSettings
 
 SMALL, LARGE = b"small", b"large" * 20_000  # one lives in the index, the other in a file
 
@@ -21,7 +21,7 @@ SMALL, LARGE = b"small", b"large" * 20_000  # one lives in the index, the other 
 @pytest.fixture
 def settings(tmp_path, monkeypatch):
     monkeypatch.setenv("NETPHASE_CACHE_DIR", str(tmp_path / "cache"))
-    return Settings(cache_dir=tmp_path / "cache", cache_mb=16)
+    return CacheSettings(tmp_path / "cache", 16)
 
 
 def fill(settings):
@@ -58,7 +58,7 @@ DAMAGE = {
 @pytest.mark.parametrize("damage", DAMAGE.values(), ids=DAMAGE)
 def test_a_damaged_entry_is_a_miss_and_can_be_stored_again(settings, damage):
     fill(settings)
-    damage(settings.cache_dir / "results")
+    damage(settings.folder / "results")
     with closing(DiskCache(settings)) as cache:
         assert cache.get("large") is None
         cache.put("large", LARGE)
@@ -74,7 +74,7 @@ class Marker:
 
 
 def test_a_pickled_row_is_never_unpickled(settings, tmp_path):
-    with diskcache.Cache(settings.cache_dir / "results") as ordinary:
+    with diskcache.Cache(settings.folder / "results") as ordinary:
         ordinary["key"] = ordinary[Marker(tmp_path / "marker")] = Marker(tmp_path / "marker")
     with closing(DiskCache(settings)) as cache:
         assert cache.get("key") is None
@@ -93,7 +93,7 @@ def test_the_cache_is_bounded_and_keeps_what_is_used(settings):
 
 
 def test_compiled_models_are_bounded_oldest_first(settings):
-    compiled = settings.cache_dir / "compiled"
+    compiled = settings.folder / "compiled"
     for age, name in enumerate(["kernels/old", "kernels/new", "models/a", "models/b", "models/c", "models/d"]):
         (compiled / name).mkdir(parents=True)
         (compiled / name / "code").write_bytes(bytes(MB))
@@ -104,7 +104,7 @@ def test_compiled_models_are_bounded_oldest_first(settings):
 
 def test_usage_and_clear_beside_a_running_server(settings):
     fill(settings)
-    (settings.cache_dir / "compiled/models/a").mkdir(parents=True)
+    (settings.folder / "compiled/models/a").mkdir(parents=True)
     with closing(DiskCache(settings)) as running:
         assert running.get("small") == SMALL
         assert (storage.usage().results, storage.usage().models) == (2, 1)
@@ -148,7 +148,7 @@ def test_a_full_disk_leaves_no_debris_and_the_cache_recovers(settings):
         with files_limited_to(0):
             cache.put("more", LARGE)
             cache.put("tiny", SMALL)
-        assert len(list(settings.cache_dir.rglob("*.val"))) == 1
+        assert len(list(settings.folder.rglob("*.val"))) == 1
         cache.put("more", LARGE)
         assert [cache.get(key) for key in ("more", "tiny", "small")] == [LARGE, None, SMALL]
 

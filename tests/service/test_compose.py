@@ -11,7 +11,8 @@ from programs import need
 from service.support import ROOT
 
 from netphase_core.errors import NetphaseError
-from netphase_service.settings import READERS, Settings, read_settings
+from netphase_service.settings import read_settings
+from netphase_service.settings.schema import Settings
 
 FIXED = {"NETPHASE_HOST": "0.0.0.0", "NETPHASE_PORT": "8050", "NETPHASE_CACHE_DIR": "/var/cache/netphase"}
 
@@ -46,7 +47,7 @@ def test_a_misspelt_name_reaches_the_check_of_settings(container, name):
 
 
 def test_every_setting_is_passed_on_but_those_that_the_port_and_volume_fix(container):
-    names = [f"NETPHASE_{name}" for name in READERS]
+    names = [f"NETPHASE_{name.upper()}" for name in Settings.model_fields]
     dotenv = "".join(f"{name}=file\n" for name in names)
     assert container(dotenv)["environment"] == dict.fromkeys(names, "file") | FIXED
     assert container(dotenv, **dict.fromkeys(names, "shell"))["environment"] == dict.fromkeys(names, "shell") | FIXED

@@ -1,12 +1,15 @@
-import dataclasses
+import os
 import re
+import subprocess
+import sys
 
 import pytest
 from service.support import ROOT
 
 from netphase_core.errors import NetphaseError
 from netphase_core.model.store import compiled_folder
-from netphase_service.settings import READERS, Settings, read_settings
+from netphase_service.settings import read_cache_settings, read_settings
+from netphase_service.settings.schema import Settings
 
 
 def test_the_defaults_are_private():
@@ -82,7 +85,46 @@ def test_results_and_compiled_code_find_the_home_folder(text, tmp_path, monkeypa
     assert read_settings().cache_dir == compiled_folder().parent == tmp_path / "x"
 
 
+def test_only_the_given_variables_are_read(monkeypatch):
+    monkeypatch.setenv("NETPHASE_PORT", "tcp://10.0.0.11:80")
+    monkeypatch.setenv("NETPHASE_QUEUE", "7")
+    assert (read_settings({}).queue, read_settings().queue, read_settings().port) == (200, 7, 8050)
+
+
+@pytest.mark.parametrize("password", [" a word ", "null", "\udce9t\udce9"])  # the last is Latin-1 in a UTF-8 locale
+def test_a_password_is_taken_as_it_is_and_never_shown(password):
+    settings = read_settings({"NETPHASE_PASSWORD": password})
+    assert settings.password == password
+    assert "password" not in repr(settings)
+
+
+def test_a_cluster_without_dask_names_the_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(NetphaseError, match=r'^NETPHASE_SCHEDULER needs Dask: run pip install "netphase\[cluster\]"'):
+        read_settings({"NETPHASE_SCHEDULER": "head:8786"})
+
+
+def test_a_command_gets_the_same_cache_and_the_same_guard(monkeypatch):
+    monkeypatch.delenv("NETPHASE_CACHE_DIR")
+    assert read_cache_settings() == read_settings().cache
+    monkeypatch.setenv("NETPHASE_CACHE_MB", "20")
+    assert read_cache_settings().mb == 20
+    monkeypatch.setenv("NETPHSE_CACHE_MB", "20")
+    with pytest.raises(NetphaseError, match="Did you mean NETPHASE_CACHE_MB"):
+        read_cache_settings()
+
+
+def test_neither_a_pool_process_nor_a_command_with_no_variables_waits_for_pydantic():
+    code = """
+import sys, netphase_service.jobs.process_pool.worker_main, netphase_service.jobs.reductions as command
+command.read_cache_settings()
+assert "pydantic" not in sys.modules
+"""
+    env = {name: text for name, text in os.environ.items() if not name.startswith("NETPHASE_")}
+    assert subprocess.run([sys.executable, "-c", code], env=env, cwd=ROOT).returncode == 0
+
+
 def test_every_setting_is_read_and_documented():
-    names = {field.name.upper() for field in dataclasses.fields(Settings)}
+    names = {name.upper() for name in Settings.model_fields}
     table = re.findall(r"^\| `NETPHASE_(\w+)`", (ROOT / "docs/administration.md").read_text(), re.MULTILINE)
-    assert names == set(READERS) == set(table)
+    assert names == set(table)

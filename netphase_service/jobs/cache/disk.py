@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import diskcache
 from diskcache.core import MODE_BINARY, MODE_RAW, UNKNOWN
 
-from netphase_service.settings import MB, Settings
+from netphase_service.settings import MB, CacheSettings
 
 log = logging.getLogger("netphase")
 T = TypeVar("T")
@@ -48,8 +48,8 @@ class BytesDisk(diskcache.Disk):  # type: ignore[misc]
         return value if mode == MODE_RAW and isinstance(value, bytes) else b""
 
 
-def results_folder(settings: Settings) -> Path:
-    return settings.cache_dir / "results"
+def results_folder(settings: CacheSettings) -> Path:
+    return settings.folder / "results"
 
 
 def _seal(key: str, outcome: bytes) -> bytes:
@@ -61,9 +61,9 @@ def _seal(key: str, outcome: bytes) -> bytes:
 class DiskCache:
     """Bytes by key, least recently used out first. Threads and processes can share the folder; one thread writes."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: CacheSettings) -> None:
         self._folder = results_folder(settings)
-        self._limit = int(settings.cache_mb * MB * RESULTS_SHARE)
+        self._limit = int(settings.mb * MB * RESULTS_SHARE)
         self._cache: Any = None
         self._next_opening = 0.0
         self._next_warning = 0.0

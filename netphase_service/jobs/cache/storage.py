@@ -8,7 +8,7 @@ from pathlib import Path
 
 from netphase_core.errors import NetphaseError
 from netphase_service.jobs.cache.disk import RESULTS_SHARE, DiskCache, results_folder
-from netphase_service.settings import MB, Settings, read_settings
+from netphase_service.settings import MB, CacheSettings, read_cache_settings
 
 _IN_USE_SECONDS = 120  # a folder this fresh may be in the middle of being compiled
 
@@ -24,35 +24,35 @@ class Usage:
 
 
 def usage() -> Usage:
-    settings = read_settings()
+    settings = read_cache_settings()
     with closing(DiskCache(settings)) as cache:
         results = cache.count()
-    compiled = settings.cache_dir / "compiled"
+    compiled = settings.folder / "compiled"
     return Usage(
-        folder=str(settings.cache_dir),
+        folder=str(settings.folder),
         results=results,
         result_bytes=_size(results_folder(settings)),
         models=len(_by_age(compiled / "models")),
         compiled_bytes=_size(compiled),
-        limit_bytes=settings.cache_mb * MB,
+        limit_bytes=settings.mb * MB,
     )
 
 
 def clear(compiled: bool = False) -> None:
     """Forget every result, and with `compiled` the compiled code too. A running server carries on."""
-    settings = read_settings()
+    settings = read_cache_settings()
     with closing(DiskCache(settings)) as cache:
         cache.clear()
     if compiled:
-        shutil.rmtree(settings.cache_dir / "compiled", ignore_errors=True)
+        shutil.rmtree(settings.folder / "compiled", ignore_errors=True)
     if any(results_folder(settings).rglob("*.val")) and not _is_writable(results_folder(settings)):
-        raise NetphaseError("input", f"{settings.cache_dir} cannot be cleared: it is read-only, or another user's.")
+        raise NetphaseError("input", f"{settings.folder} cannot be cleared: it is read-only, or another user's.")
 
 
-def prune_compiled(settings: Settings) -> None:
+def prune_compiled(settings: CacheSettings) -> None:
     """Remove the compiled code that was used longest ago, until the rest fits its share of the cache."""
-    compiled = settings.cache_dir / "compiled"
-    excess = _size(compiled) - settings.cache_mb * MB * (1 - RESULTS_SHARE)
+    compiled = settings.folder / "compiled"
+    excess = _size(compiled) - settings.mb * MB * (1 - RESULTS_SHARE)
     # The newest integrators take half a minute to make, and every job needs them.
     for used, folder in sorted(_by_age(compiled / "models") + _by_age(compiled / "kernels")[:-1]):
         if excess <= 0 or used > time.time() - _IN_USE_SECONDS:

@@ -8,10 +8,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
+from cachetools import LRUCache
+
 from netphase_core.study.schema import Study
 from netphase_service.jobs.codec import decode, encode
 from netphase_service.jobs.outcome import unpack
-from netphase_service.jobs.process_pool.recent import Recent
 from netphase_service.jobs.process_pool.wire import Message, work_message
 from netphase_service.jobs.reductions import dynamics_only, reduction_work, with_study
 from netphase_service.jobs.task import PointFunction
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from netphase_core import Reduction
 
 _REPORT_SECONDS = 0.05
+_KEPT_BYTES = 48 * MB  # of reductions, counted encoded; in use they take more
 _POINTS_AHEAD = 256  # a map asks for this many at a time, so that the queue stays short whatever its size
 
 
@@ -33,7 +35,7 @@ class Memory:
     """What a process keeps from one job to the next."""
 
     def __init__(self) -> None:
-        self.reductions = Recent[tuple["Reduction", int]](48 * MB)  # counted encoded; in use they take more
+        self.reductions = LRUCache[str, tuple["Reduction", int]](_KEPT_BYTES, lambda kept: kept[1])
         self.common_bytes = b""
         self._common: tuple[bytes, Any] = (b"", None)
 
@@ -84,10 +86,10 @@ class JobContext:
         if (found := self.memory.reductions.get(work.key)) is None:
             self._send(work_message("need", work))
             outcome = self._await({work.key})[1]
-            found = unpack(outcome), len(outcome)
+            found = unpack(outcome), min(len(outcome), _KEPT_BYTES)  # a larger one is kept alone
         # The copy is what is kept, so that whatever this job makes it work out is there for the next.
-        reduction, size = with_study(found[0], study), found[1]
-        self.memory.reductions.put(work.key, (reduction, size), size)
+        reduction = with_study(found[0], study)
+        self.memory.reductions[work.key] = reduction, found[1]
         return reduction
 
     def map(self, function: PointFunction, reduction: Any, items: Iterable[Any]) -> Iterator[tuple[int, Any]]:

@@ -14,7 +14,8 @@ from netphase_service.jobs.process_pool.process import Listener, LocalProcess
 from netphase_service.jobs.process_pool.scheduler import CANCEL_GRACE, GRACE, Scheduler
 from netphase_service.jobs.process_pool.wire import Message
 from netphase_service.jobs.work import Work
-from netphase_service.settings import MB, Settings
+from netphase_service.settings import MB
+from netphase_service.settings.schema import Settings
 
 log = logging.getLogger("netphase")
 

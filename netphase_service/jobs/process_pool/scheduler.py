@@ -15,7 +15,8 @@ from netphase_service.jobs.process_pool.wire import Message, work_in
 from netphase_service.jobs.process_pool.workers import Worker, Workers
 from netphase_service.jobs.version import version
 from netphase_service.jobs.work import Lane, Work
-from netphase_service.settings import MB, Settings
+from netphase_service.settings import MB
+from netphase_service.settings.schema import Settings
 
 if TYPE_CHECKING:
     from netphase_service.jobs.process_pool.cluster import Cluster
@@ -33,7 +34,7 @@ class Scheduler:
 
     def __init__(self, settings: Settings, prepare: str, cluster: "Cluster | None", *, serving: bool) -> None:
         self.lock = threading.RLock()
-        self.store = Store(settings)
+        self.store = Store(settings.cache)
         self.queue = JobQueue(self._halt, self._deliver)
         self.scratch = Scratch()
         self.local = Workers(partial(LocalProcess, environment=self.scratch.environment), self.handle, prepare)

@@ -5,10 +5,11 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
+from cachetools import LRUCache
+
 from netphase_service.jobs.cache.disk import DiskCache
 from netphase_service.jobs.cache.storage import prune_compiled
-from netphase_service.jobs.process_pool.recent import Recent
-from netphase_service.settings import MB, Settings
+from netphase_service.settings import MB, CacheSettings
 
 _MEMORY = 96 * MB
 _ENTRY_OVERHEAD = 400
@@ -16,11 +17,12 @@ _PRUNE_SECONDS = 60
 
 
 class Store:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: CacheSettings) -> None:
         self.writes_to_disk = True
         self._settings = settings
         self._disk = DiskCache(settings)
-        self._memory = Recent[bytes](_MEMORY)
+        # An outcome that is too large by itself counts as just fitting, so that whoever waits for it finds it.
+        self._memory = LRUCache[str, bytes](_MEMORY, lambda outcome: min(len(outcome) + _ENTRY_OVERHEAD, _MEMORY))
         self._lock = threading.Lock()
         # SQLite wants a connection for each thread, so the disk is left to these two, however many ask.
         self._reader = ThreadPoolExecutor(1)
@@ -41,7 +43,7 @@ class Store:
 
     def put(self, key: str, outcome: bytes, *, persist: bool) -> None:
         with self._lock:
-            self._memory.put(key, outcome, len(outcome) + _ENTRY_OVERHEAD)
+            self._memory[key] = outcome
         if persist and self.writes_to_disk:
             with suppress(RuntimeError):
                 self._writer.submit(self._write, key, outcome)
