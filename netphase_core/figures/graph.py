@@ -8,12 +8,12 @@ import plotly.graph_objects as go
 from netphase_core.arrays import Floats, Ints
 from netphase_core.figures.canvas import colour_bar, finish, legend
 from netphase_core.figures.panels import element_name
+from netphase_core.figures.positions import MOST_ON_A_CIRCLE, positions
 from netphase_core.figures.style import LIGHT, Json, Style, escape
 from netphase_core.study.labels import element_labels
 from netphase_core.study.limits import MAX_LABEL
 from netphase_core.study.schema import Study
 
-_MOST_NUMBERED = 40  # elements
 _MOST_LINKS = 1500
 _WIDTHS = 4
 
@@ -21,14 +21,15 @@ _WIDTHS = 4
 def network(
     study: Study, values: Floats | None = None, *, label: str = "", driven: Sequence[int] = (), style: Style = LIGHT
 ) -> go.Figure:
-    """Elements on a circle, coloured by `values`, the driven ones square. A link shows its sign, size and direction."""
+    """The elements, coloured by `values`, the driven ones square. A link shows its sign, size and direction."""
     count = sum(group.size for group in study.groups)
-    places = np.exp(1j * (np.pi / 2 - 2 * np.pi * np.arange(count) / count))
     sources, targets, weights = _links(study)
-    scattered = np.arange(len(weights)) * 0.618034 % 1  # breaks ties evenly, not in favour of the first elements
-    strongest = np.lexsort((scattered, -np.abs(weights)))[:_MOST_LINKS]
-    title = f"the strongest {len(strongest):,}<br>of {len(weights):,} links" if len(strongest) < len(weights) else ""
-    numbered = count <= _MOST_NUMBERED
+    places = positions(count, np.column_stack([sources, targets])) @ [1, -1j]
+    kept = np.flatnonzero((sources != targets) & (weights != 0))
+    scattered = np.arange(len(kept)) * 0.618034 % 1  # breaks ties evenly, not in favour of the first elements
+    strongest = kept[np.lexsort((scattered, -np.abs(weights[kept])))[:_MOST_LINKS]]
+    title = f"the strongest {len(strongest):,}<br>of {len(kept):,} links" if len(strongest) < len(kept) else ""
+    numbered = count <= MOST_ON_A_CIRCLE
     data = _arcs(places[sources[strongest]], places[targets[strongest]], weights[strongest], numbered, style)
 
     labels = element_labels(study)
@@ -50,7 +51,8 @@ def network(
     data.append({"type": "scatter", "mode": "markers", **nodes, "showlegend": False, "meta": {"role": "elements"}})
     if numbered:
         text = [element_name(labels, k + 1, 12) for k in range(count)]
-        outside = {"x": 1.18 * places.real, "y": 1.18 * places.imag, "text": text, "cliponaxis": False}
+        beside = np.where(np.isclose(np.abs(places), 1), 1.18 * places, places - 0.11 + 0.15j)  # outside a circle
+        outside = {"x": beside.real, "y": beside.imag, "text": text, "cliponaxis": False}
         data.append({"type": "scatter", "mode": "text", **outside, "showlegend": False, "hoverinfo": "skip"})
     hidden = {"visible": False, "range": [-1.28, 1.28]}
     layout = {"xaxis": hidden, "yaxis": {**hidden, "scaleanchor": "x"}, "legend": legend(style, title)}
@@ -58,15 +60,14 @@ def network(
 
 
 def _links(study: Study) -> tuple[Ints, Ints, Floats]:
-    """Every link between two different elements, counted through the groups from 0."""
+    """Every link, with its ends counted through the groups from 0."""
     starts = np.cumsum([0, *(group.size for group in study.groups)])
     first = {group.name: start for group, start in zip(study.groups, starts, strict=False)}
     none = np.zeros(0, dtype=np.int64)
     sources = np.concatenate([none, *(c.sources + first[c.source] for c in study.couplings)])
     targets = np.concatenate([none, *(c.targets + first[c.target] for c in study.couplings)])
     weights = np.concatenate([np.zeros(0), *(c.scale * c.weights for c in study.couplings)])
-    kept = (sources != targets) & (weights != 0)
-    return sources[kept], targets[kept], weights[kept]
+    return sources, targets, weights
 
 
 def _arcs(starts: Floats, ends: Floats, weights: Floats, arrows: bool, style: Style) -> list[Json]:

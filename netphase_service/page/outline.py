@@ -7,12 +7,12 @@ import numpy as np
 
 from netphase_core import METHODS
 from netphase_core.control.design import ALL_METHODS
+from netphase_core.figures.positions import positions
 from netphase_core.formats.networks.result import counted
 from netphase_core.study.labels import authors_name, element_labels
 from netphase_core.study.library import MODELS
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Study
-from netphase_service.page.positions import positions
 from netphase_service.page.request import Json, Request
 
 _LARGE = 200  # state variables; past this the page computes an ISF only when asked to
