@@ -10,7 +10,9 @@ from netphase_core.study.labels import described, element_labels, numbered, with
 from netphase_core.study.schema import Forcing, Study
 
 if TYPE_CHECKING:  # importing them loads numba
-    from netphase_core import Reduction, Run, Waveform
+    from netphase_core.control.locking import Run
+    from netphase_core.control.waveform import Waveform
+    from netphase_core.reduction.result import Reduction
 
 Rows = list[list[str]]  # the first is the header
 

@@ -14,8 +14,6 @@ _STIFF = "x' = y\ny' = 1000 * (1 - x^2) * y - x"
 def prepare(progress: Progress) -> None:
     """Load, or compile, all that a job would otherwise wait for in a new process."""
     progress(0.0, "Preparing the integrators. The first start after installing compiles them, which takes a minute")
-    from netphase_core import figures
-
     importlib.import_module("netphase_service.jobs.tasks")
     study = netphase_core.load("ring")
     forcing = replace(study.forcing, periods=1)
@@ -23,7 +21,6 @@ def prepare(progress: Progress) -> None:
     for method in ("penalty", "feedback"):
         waveform = netphase_core.design(reduction, forcing, method)
         netphase_core.simulate(reduction, waveform, forcing)
-    figures.gamma([waveform]).to_json()
     gc.freeze()  # or each full collection would walk all of numba, in the middle of someone's slider
 
 

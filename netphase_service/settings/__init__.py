@@ -2,23 +2,16 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from netphase_core.folders import cache_folder
+from netphase_service.settings.cache import CacheSettings
 from netphase_service.settings.variables import our_variables
 
 if TYPE_CHECKING:
     from netphase_service.settings.schema import Settings
 
 MB = 2**20
-
-
-@dataclass(frozen=True)
-class CacheSettings:
-    folder: Path
-    mb: int = 2048
 
 
 def read_settings(environment: Mapping[str, str] = os.environ) -> "Settings":

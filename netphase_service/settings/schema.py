@@ -15,7 +15,7 @@ from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDic
 from netphase_core.errors import NetphaseError
 from netphase_core.folders import cache_folder
 from netphase_service.addresses import read_host
-from netphase_service.settings import CacheSettings
+from netphase_service.settings.cache import CacheSettings
 from netphase_service.settings.variables import PREFIX, check_spelling
 
 

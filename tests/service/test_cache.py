@@ -13,7 +13,8 @@ from service.support import LONG
 
 from netphase_service.jobs.cache import storage
 from netphase_service.jobs.cache.disk import DiskCache
-from netphase_service.settings import MB, CacheSettings
+from netphase_service.settings import MB
+from netphase_service.settings.cache import CacheSettings
 
 SMALL, LARGE = b"small", b"large" * 20_000  # one lives in the index, the other in a file
 

@@ -13,7 +13,8 @@ from typing import Any, TypeVar
 import diskcache
 from diskcache.core import MODE_BINARY, MODE_RAW, UNKNOWN
 
-from netphase_service.settings import MB, CacheSettings
+from netphase_service.settings import MB
+from netphase_service.settings.cache import CacheSettings
 
 log = logging.getLogger("netphase")
 T = TypeVar("T")

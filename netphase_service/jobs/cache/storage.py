@@ -8,7 +8,8 @@ from pathlib import Path
 
 from netphase_core.errors import NetphaseError
 from netphase_service.jobs.cache.disk import RESULTS_SHARE, DiskCache, results_folder
-from netphase_service.settings import MB, CacheSettings, read_cache_settings
+from netphase_service.settings import MB, read_cache_settings
+from netphase_service.settings.cache import CacheSettings
 
 _IN_USE_SECONDS = 120  # a folder this fresh may be in the middle of being compiled
 

@@ -9,7 +9,8 @@ from cachetools import LRUCache
 
 from netphase_service.jobs.cache.disk import DiskCache
 from netphase_service.jobs.cache.storage import prune_compiled
-from netphase_service.settings import MB, CacheSettings
+from netphase_service.settings import MB
+from netphase_service.settings.cache import CacheSettings
 
 _MEMORY = 96 * MB
 _ENTRY_OVERHEAD = 400
