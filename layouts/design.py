@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from layouts import controls, inputs
 from layouts.parts import Step, box, button, number, opens, panel, plot, table, term
-from netphase_core.control.design import ALL_METHODS
+from netphase_core.control.methods import TABLE
 from netphase_core.errors import NetphaseError
 from netphase_core.figures import method_colour
 from netphase_core.study.limits import MAX_HARMONICS
@@ -27,25 +27,10 @@ $$p(\psi) = \tfrac12\,(\nu E + B)^{-1}\,(-z' + \mu z)\Big|_{\varphi^* + \psi}.$$
 
 $E$ is the identity, and $\mu$ and $\nu$ are set by the two conditions.
 
-- **sinusoid**: $B = 0$, with $z$ cut to its first harmonic.
-- **phase**: $B = 0$.
-- **penalty**: $B = W \operatorname{Re}(I I^{\mathsf H})$, with the slowest mode's ISF $I$ and the weight $W$.
-- **feedback**: the phase design, plus $-\alpha\,(X - X(\theta))$ during the run.
-- **global** has no formula: a convex solver also keeps $|\Delta + \Gamma| \ge m\,|\sin(\varphi - \varphi^*)|$,
-  pointing at the target. With detuning, the sine's other zero moves to where it costs least.
-- **custom** is your own shape, scaled to $P$ and timed to lock at $\varphi^*$.
+METHODS
 
 With a **peak limit**, $|p_i| \le A$, and $P$ becomes the most that may be used. **Zero mean** is $[\,p_i] = 0$.
 """
-
-_METHODS = {
-    "sinusoid": "The best plain sine wave of the same power: the baseline.",
-    "phase": "Locks fastest if only the phase matters.",
-    "penalty": "Gives up some speed so as to disturb the rhythm's shape less.",
-    "feedback": "The phase design, with a feedback that holds the network on its cycle.",
-    "global": "The most stable input that has one locking point only, so that every start ends at the target.",
-    "custom": "Your own input: pulses, a square wave, or samples from a file.",
-}
 
 
 def setting(key: str) -> dict[str, str]:
@@ -54,7 +39,7 @@ def setting(key: str) -> dict[str, str]:
 
 
 def methods(name: str) -> Component:
-    choices = {method: method for method in ALL_METHODS}
+    choices = {method: method for method in TABLE}
     return controls.buttons(name, "Methods", "view.methods", choices, several=True, fallback="facts.outline.methods")
 
 
@@ -109,7 +94,7 @@ def _content() -> list[Component]:
 
 def method_name(method: str, dark: bool, suffix: str = "") -> list[object]:
     swatch = html.Span(className="swatch", style={"background": method_colour(method, dark)})
-    return [swatch, *term(method, _METHODS.get(method)), suffix]
+    return [swatch, *term(method, TABLE[method].description), suffix]
 
 
 def refused_rows(refusals: Mapping[str, NetphaseError], dark: bool) -> list[list[object]]:
@@ -156,5 +141,5 @@ STEP = Step(
     "Design",
     "From the sensitivities follows the periodic input that locks the rhythm fastest, for a given power.",
     _content,
-    _FORMULAS,
+    _FORMULAS.replace("METHODS", "\n".join(f"- **{name}**: {method.formula}" for name, method in TABLE.items())),
 )

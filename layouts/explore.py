@@ -10,7 +10,7 @@ from layouts import controls
 from layouts.design import setting
 from layouts.parts import Step, box, button, invitation, panel, plot, table
 from netphase_core.analyses.weak_coupling.copies import TERMS
-from netphase_core.control.design import ALL_METHODS
+from netphase_core.control.methods import TABLE
 from netphase_core.study.limits import MAX_PERIODS
 from netphase_core.tables.summary import Rows
 from netphase_service.jobs.tasks.explore import MOST_POINTS, MOST_SIDE, MOST_STARTS, RATIOS
@@ -45,7 +45,7 @@ def _count(name: str, label: str, default: int | None, least: int, most: int, hi
 
 def _method(name: str) -> Component:
     hint = "Which of the Design step's inputs is played."
-    choices = {method: method for method in ALL_METHODS}
+    choices = {method: method for method in TABLE}
     return controls.select(f"{name}-method", "Input", "view.explore_method", choices, default="phase", hint=hint)
 
 

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from layouts import controls
 from layouts.parts import box, button, notes, number, offer, panel, sheet, table
-from netphase_core.control.design import ALL_METHODS
+from netphase_core.control.methods import TABLE
 from netphase_core.errors import NetphaseError
 from netphase_service.page.uploads import Preview
 
@@ -100,7 +100,7 @@ def _download() -> Component:
         html.H3("A waveform for a signal generator"),
         box(
             "controls",
-            controls.select("signal-method", "Method", f"{form}.method", {m: m for m in ALL_METHODS}, default="phase"),
+            controls.select("signal-method", "Method", f"{form}.method", {m: m for m in TABLE}, default="phase"),
             controls.number("signal-rate", "Sample rate", f"{form}.rate", **rate),
             controls.number("signal-periods", "Periods", f"{form}.periods", **periods),
             controls.select("signal-format", "Format", f"{form}.format", formats, default="csv"),

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from layouts import controls
 from layouts.parts import box, button, invitation, number, panel, plot, table
-from netphase_core.control.design import ALL_METHODS
+from netphase_core.control.methods import TABLE
 from netphase_core.errors import NetphaseError
 from netphase_core.study.custom import MAX_PULSES, NARROWEST
 from netphase_core.study.labels import with_label
@@ -71,7 +71,7 @@ def _custom() -> Component:
 
 def best_elements() -> Component:
     size: dict[str, Any] = {"kind": "whole", "default": 1, "limits": {"least": 1, "most": "size"}, "style": "short"}
-    methods = {method: method for method in ALL_METHODS if method != "feedback"}
+    methods = {method: method for method in TABLE if method != "feedback"}
     form = box(
         "controls",
         controls.number(

@@ -9,9 +9,10 @@ import numpy as np
 from netphase_core.analyses.base.points import MapPoints, count, run_points
 from netphase_core.analyses.selection.subsets import Scores, Set, Strengths, best_first, by_formula, exchange
 from netphase_core.arrays import Floats
-from netphase_core.control.bandwidth import limit_of
 from netphase_core.control.defaults import driven_columns, with_defaults
-from netphase_core.control.design import check_limits, check_method, design
+from netphase_core.control.design import check_limits, design_checked, harmonic_limit
+from netphase_core.control.methods import method_named
+from netphase_core.control.methods.method import Method
 from netphase_core.control.optimum import effective_psf, within_band
 from netphase_core.control.waveform import forcing_frequency
 from netphase_core.errors import NetphaseError
@@ -20,6 +21,7 @@ from netphase_core.reduction.result import Reduction
 from netphase_core.study.fields import fault
 from netphase_core.study.labels import element_labels
 from netphase_core.study.limits import MAX_ELEMENTS
+from netphase_core.study.resolve import check_forcing
 from netphase_core.study.schema import Forcing
 
 TOP = 200
@@ -60,27 +62,26 @@ def rank(
 
     Everything but the elements is the forcing's, by default the study's. Sets that cannot lock are left out.
     """
-    check_method(method)
-    forcing = reduction.study.forcing if forcing is None else forcing
+    entry, forcing = method_named(method), check_forcing(reduction.study, forcing)
     driven_columns(reduction, forcing)
-    check_limits(forcing, method)
+    check_limits(forcing, entry)
     (progress or silent)(0.0, "Ranking the elements")
     psfs = Strengths(reduction, forcing)
     size, top = count(size, "size", 1, len(psfs.elements)), count(top, "top", 1, MAX_ELEMENTS)
-    highest, remarks = limit_of(method, forcing.harmonics, psfs.harmonics)
+    highest, remarks = harmonic_limit(entry, forcing.harmonics, psfs.harmonics)
     strongest = int(psfs.elements[psfs.slope.argmax()])
     forcing = replace(
-        _fixed(reduction, replace(forcing, harmonics=psfs.harmonics), method, strongest), harmonics=highest
+        _fixed(reduction, replace(forcing, harmonics=psfs.harmonics), entry, strongest), harmonics=highest
     )
     power = forcing.power or 0.0
 
     def driving(chosen: Set) -> Forcing:
         return replace(forcing, elements=tuple(psfs.elements[list(chosen)].tolist()))
 
-    if method in ("phase", "feedback", "sinusoid") and forcing.peak_limit is None:
-        scores, exact = by_formula(psfs, method, size, top, power, forcing.detuning, progress)
+    if entry.closed_form and forcing.peak_limit is None:
+        scores, exact = by_formula(psfs, size, top, power, forcing.detuning, progress, entry.first_harmonic)
     else:
-        bounds, _ = by_formula(psfs, "phase", size, _MOST_DESIGNS, power, forcing.detuning, progress)
+        bounds, _ = by_formula(psfs, size, _MOST_DESIGNS, power, forcing.detuning, progress)
         shared = (
             replace(reduction, study=replace(reduction.study, forcing=Forcing(), title="")) if map_points else reduction
         )
@@ -98,8 +99,8 @@ def rank(
         scores = designed(likely) if exact else exchange(designed, likely[:_SHORTLIST], psfs.slope, _MOST_DESIGNS)
     best = [chosen for chosen in best_first(scores)[:top] if scores[chosen] > 0]
     if not best:
-        likeliest = best_first(by_formula(psfs, "phase", size, 1, power, 0.0, None)[0])[0]
-        raise _none_locks(reduction, driving(likeliest), method, exact)
+        likeliest = best_first(by_formula(psfs, size, 1, power, 0.0, None)[0])[0]
+        raise _none_locks(reduction, driving(likeliest), entry, exact)
     notes = [] if exact else [f"This is a search, which tried {len(scores):,} of the sets. A better one may exist."]
     notes += remarks
     if (equal := sum(scores[chosen] > scores[best[0]] * (1 - 1e-6) for chosen in scores)) > 1:
@@ -111,15 +112,15 @@ def rank(
     return Ranking(method, used, choices, exact, merit, tuple(notes), element_labels(reduction.study))
 
 
-def _fixed(reduction: Reduction, forcing: Forcing, method: str, best: int) -> Forcing:
+def _fixed(reduction: Reduction, forcing: Forcing, method: Method, best: int) -> Forcing:
     """The defaults depend on what is driven, and sets can only be compared under the same ones."""
     if isinstance(weights := forcing.penalty_weight, tuple):
-        if method == "penalty" and len(set(weights)) > 1:
+        if "penalty_weight" in method.options and len(set(weights)) > 1:
             raise fault(
                 "forcing.penalty_weight", "These weights belong to certain elements. To rank, give one for all."
             )
         forcing = replace(forcing, penalty_weight=weights[0])
-    if method == "penalty":
+    if method.needs_isf:
         reduction.inner.mode(1)
     forcing_frequency(reduction, forcing.detuning)
     try:
@@ -132,7 +133,7 @@ def _fixed(reduction: Reduction, forcing: Forcing, method: str, best: int) -> Fo
 
 def _stability(reduction: Reduction, item: tuple[str, Forcing], progress: Progress) -> float:
     try:
-        return design(reduction, _own_variables(reduction, item[1]), item[0], progress=progress).stability
+        return design_checked(reduction, _own_variables(reduction, item[1]), method_named(item[0]), progress).stability
     except NetphaseError as error:
         if error.kind == "infeasible":
             return 0.0
@@ -146,9 +147,9 @@ def _own_variables(reduction: Reduction, forcing: Forcing) -> Forcing:
     return replace(forcing, variables=names or None)
 
 
-def _none_locks(reduction: Reduction, likeliest: Forcing, method: str, exact: bool) -> NetphaseError:
+def _none_locks(reduction: Reduction, likeliest: Forcing, method: Method, exact: bool) -> NetphaseError:
     try:
-        reason = " ".join(design(reduction, _own_variables(reduction, likeliest), method).notes[-1:])
+        reason = " ".join(design_checked(reduction, _own_variables(reduction, likeliest), method, None).notes[-1:])
     except NetphaseError as error:
         reason = error.message
     what = f"No set of {len(likeliest.elements)}" + ("" if exact else " that the search tried")

@@ -22,6 +22,7 @@ from netphase_core.reduction.reduce import reduce
 from netphase_core.reduction.result import Reduction
 from netphase_core.reduction.simplify import Narrowing
 from netphase_core.study.parameter import Parameter, find_parameter, usual_range
+from netphase_core.study.resolve import check_forcing
 from netphase_core.study.schema import Forcing, Study
 
 MOST_POINTS = 1001
@@ -74,7 +75,7 @@ def sweep(
     low, high = sorted(grid[[0, -1]].tolist())
     origin, reduction, notes = _begin(study, known, swept, grid, saying(progress, 0.0, "Finding the rhythm"))
     every = np.arange(len(reduction.variables))
-    columns = every if len(every) <= _MOST_COLUMNS else driven_columns(reduction, study.forcing)[:_MOST_COLUMNS]
+    columns = every if len(every) <= _MOST_COLUMNS else driven_columns(reduction, check_forcing(study))[:_MOST_COLUMNS]
     frame = reduction.inner.frame
     like = Narrowing(frame, frame.whole(reduction.inner.cycle.orbit.starts())) if frame else None
     problem = Problem(

@@ -44,14 +44,3 @@ def bandwidth(z: Curve, given: int | None) -> int | None:
     variance = (gauss(z.breaks)[1] @ (z.at_gauss() - z.mean()) ** 2).sum()
     enough = (k for k in _DEFAULTS[:-1] if 2 * (np.abs(spectrum(z, k)[1:]) ** 2).sum() >= _ENOUGH * variance)
     return next(enough, _DEFAULTS[-1])
-
-
-def limit_of(method: str, given: int | None, settled: int | None) -> tuple[int | None, tuple[str, ...]]:
-    """A method's limit, with a note if it is a default that matters. A user's own input is cut only on request."""
-    if given is not None or settled is None or method == "custom":
-        return given, ()
-    note = (
-        "The PSF jumps, so a sharper input is always more stable and none is best. "
-        f"The input is held to harmonics 0 to {settled}: set 'harmonics' to choose another limit."
-    )
-    return settled, () if method == "sinusoid" else (note,)

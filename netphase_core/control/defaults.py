@@ -15,7 +15,6 @@ from netphase_core.reduction.cycle import DENSE_UP_TO
 from netphase_core.reduction.modes import Mode
 from netphase_core.reduction.result import Reduction
 from netphase_core.study.fields import fault
-from netphase_core.study.resolve import check_forcing
 from netphase_core.study.schema import Forcing
 
 _LITTLE_LEVERAGE = 0.35  # a sine wave's, where its variable and one other make up the whole rhythm, is 1.4
@@ -25,7 +24,7 @@ _LEAST_PULL = 0.1  # of what Gamma's slope at the target would give; with less, 
 
 
 @dataclass(frozen=True)
-class Settings:
+class ForcingValues:
     """A forcing's optional numbers, each with its value."""
 
     power: float
@@ -34,8 +33,7 @@ class Settings:
 
 
 def driven_columns(reduction: Reduction, forcing: Forcing) -> Ints:
-    """Element by element in the forcing's order. In a mixed network an element has only some of the variables."""
-    check_forcing(reduction.study, forcing)
+    """Of a checked forcing, in the order of its elements. In a mixed network an element has only some variables."""
     known, columns = reduction.inner.column_of, []
     for element in forcing.elements:
         names = forcing.variables or (reduction.study.origin.variable,)
@@ -108,7 +106,7 @@ def mode_at_hand(reduction: Reduction) -> Mode | None:
         return None
 
 
-def settings(reduction: Reduction, forcing: Forcing, columns: Ints) -> Settings:
+def forcing_values(reduction: Reduction, forcing: Forcing, columns: Ints) -> ForcingValues:
     """The default power is enough to tell a lock within the default 50 periods."""
     power, start = forcing.power, forcing.start
     if power is None or start is None:
@@ -128,7 +126,7 @@ def settings(reduction: Reduction, forcing: Forcing, columns: Ints) -> Settings:
                 distance = _within_pull(z, slope, distance)
         if start is None:
             start = forcing.target + _round(distance)
-    return Settings(power, _round(100 * reduction.omega) if forcing.gain is None else forcing.gain, start)
+    return ForcingValues(power, _round(100 * reduction.omega) if forcing.gain is None else forcing.gain, start)
 
 
 def _within_pull(z: Curve, slope: float, distance: float) -> float:
@@ -146,7 +144,7 @@ def with_defaults(reduction: Reduction, forcing: Forcing, columns: Ints | None =
     columns = driven_columns(reduction, forcing) if columns is None else columns
     z = driven_psf(reduction, columns)
     forcing = replace(forcing, harmonics=bandwidth(z, forcing.harmonics))
-    chosen, weight = settings(reduction, forcing, columns), forcing.penalty_weight
+    chosen, weight = forcing_values(reduction, forcing, columns), forcing.penalty_weight
     if weight is None and (mode := mode_at_hand(reduction)):
         # The penalty then weighs about as much as the power does.
         nu = 0.5 * np.sqrt(mean_square(cut(z, forcing.harmonics).derivative()) / chosen.power)

@@ -4,17 +4,47 @@ from math import tau
 
 import numpy as np
 
-from netphase_core.arrays import Floats
+from netphase_core.arrays import Floats, Ints
+from netphase_core.control.defaults import forcing_values, mean_square
 from netphase_core.control.forced import TOLERANCE, Checkpoint, ForcedNetwork
+from netphase_core.control.methods import method_of
+from netphase_core.control.waveform import Waveform
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import SHORTEST, Curve, wrap
 from netphase_core.integrate.kernels.steps import CROSSED, PAUSED
-from netphase_core.integrate.stepper import Stepper
+from netphase_core.integrate.stepper import Monitor, Stepper
 from netphase_core.integrate.switchboard import Switchboard
+from netphase_core.reduction.result import Reduction
 from netphase_core.reduction.scales import difference
+from netphase_core.study.schema import Forcing
 
 _AHEAD = 4  # stretches of the cycle that one event may lead to, when cells fire out of turn
+
+
+def feedback_gains(reduction: Reduction, waveform: Waveform, forcing: Forcing) -> Floats | None:
+    """One for each of the reduction's columns; None if the waveform's method has no feedback."""
+    if not method_of(waveform.method).feedback:
+        return None
+    reached = np.isin(np.arange(len(reduction.variables)), waveform.columns) | (forcing.feedback_on == "all")
+    return np.where(reached, float(forcing_values(reduction, forcing, waveform.columns).gain), 0.0)
+
+
+def driven_network(
+    reduction: Reduction,
+    push: Curve,
+    columns: Ints,
+    gains: Floats | None,
+    frequency: float,
+    start: float,
+    monitor: Monitor,
+) -> ForcedNetwork:
+    """With its loop closed, if there are gains."""
+    if gains is None:
+        return ForcedNetwork(reduction, push, columns, frequency, start, monitor)
+    network = FeedbackNetwork(reduction, push, columns, frequency, start, monitor)
+    network.close_loop(gains, start, mean_square(push))
+    return network
 
 
 class FeedbackNetwork(ForcedNetwork):
@@ -25,7 +55,6 @@ class FeedbackNetwork(ForcedNetwork):
     """
 
     def close_loop(self, gains: Floats, start: float, power: float) -> None:
-        """There is a gain for each of the reduction's columns."""
         reduction, scales, model = self.reduction, self.reduction.inner.cycle.scales, self.reduction.inner.model
         self._gains = np.zeros(model.size)
         np.maximum.at(self._gains, reduction.inner.pushes(np.arange(len(gains)))[0], gains)

@@ -8,7 +8,8 @@ import numpy as np
 
 from netphase_core.arrays import Complexes, Floats
 from netphase_core.control.forced import ForcedNetwork
-from netphase_core.control.waveform import LockedState, Waveform, delayed
+from netphase_core.control.methods import method_of
+from netphase_core.control.waveform import LockedState, Waveform, check_rhythm, delayed
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, merge, wrap
 from netphase_core.integrate.stepper import Monitor, Stepper
@@ -32,12 +33,7 @@ def locked_state(reduction: Reduction, waveform: Waveform, *, progress: Progress
 
     Raises NetphaseError if the network slips, loses its rhythm, or settles to no such orbit.
     """
-    names = tuple(reduction.variables[column] for column in waveform.columns if column < len(reduction.variables))
-    if (
-        names != waveform.variables
-        or abs((waveform.frequency + waveform.forcing.detuning) / reduction.omega - 1) > 1e-6
-    ):
-        raise NetphaseError("input", "The waveform was designed for another rhythm. Design it with this reduction.")
+    check_rhythm(reduction, waveform)
     return waveform.locked_state or _find(reduction, waveform, None, progress)
 
 
@@ -69,7 +65,7 @@ def _find(reduction: Reduction, waveform: Waveform, near: Floats | None, progres
 
 class _Orbit:
     def __init__(self, reduction: Reduction, waveform: Waveform, progress: Progress | None) -> None:
-        if waveform.method == "feedback":
+        if method_of(waveform.method).feedback:
             raise NetphaseError(
                 "infeasible",
                 "The locked state and calibration are for inputs without feedback. Use phase, of the same shape.",

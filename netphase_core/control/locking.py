@@ -6,20 +6,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netphase_core.arrays import Floats
-from netphase_core.control.defaults import driven_columns, mode_at_hand, settings
+from netphase_core.control.defaults import driven_columns, forcing_values, mode_at_hand
 from netphase_core.control.displaced_starts import cycles_per_period, forks
 from netphase_core.control.estimator import PhaseEstimator
-from netphase_core.control.feedback import FeedbackNetwork
+from netphase_core.control.feedback import FeedbackNetwork, driven_network, feedback_gains
 from netphase_core.control.forced import ForcedNetwork, transient
 from netphase_core.control.outcome import Conclusion, Expectation, Outcome, ending, so_far
 from netphase_core.control.prediction import predict_amplitude, predict_phase
-from netphase_core.control.waveform import Waveform, forcing_frequency
+from netphase_core.control.waveform import Waveform, check_rhythm, forcing_frequency
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import wrap
 from netphase_core.integrate.stepper import Monitor
 from netphase_core.progress import Progress
 from netphase_core.reduction.asymptotic import Locator
 from netphase_core.reduction.result import Reduction
+from netphase_core.study.resolve import check_forcing
 from netphase_core.study.schema import Forcing
 
 PHASE_TOLERANCE = 1e-6
@@ -62,23 +63,17 @@ def simulate(
     """
     forcing = waveform.forcing if forcing is None else forcing
     _check_fit(reduction, waveform, forcing)
-    chosen, monitor = settings(reduction, forcing, waveform.columns), Monitor(progress)
+    chosen, monitor = forcing_values(reduction, forcing, waveform.columns), Monitor(progress)
     monitor.report(0.0, f"Running {waveform.method}")
-    feedback = waveform.method == "feedback"
-    frequency = forcing_frequency(reduction, forcing.detuning)
-    kind = FeedbackNetwork if feedback else ForcedNetwork
-    network = kind(reduction, waveform.curve, waveform.columns, frequency, chosen.start, monitor)
-    if isinstance(network, FeedbackNetwork):
-        reached = np.isin(np.arange(len(reduction.variables)), waveform.columns) | (forcing.feedback_on == "all")
-        network.close_loop(np.where(reached, chosen.gain, 0.0), chosen.start, waveform.power)
+    frequency, gains = forcing_frequency(reduction, forcing.detuning), feedback_gains(reduction, waveform, forcing)
+    network = driven_network(reduction, waveform.curve, waveform.columns, gains, frequency, chosen.start, monitor)
 
     mode, times = mode_at_hand(reduction), network.period * np.arange(forcing.periods + 1, dtype=float)
     expected = predict_phase(waveform.gamma, forcing.detuning, chosen.start, times)
     phase, amplitude, expected_amplitude = np.full((3, len(times)), np.nan)
-    if mode and not (feedback and forcing.feedback_on == "driven"):
-        expected_amplitude = predict_amplitude(
-            reduction, mode, waveform, expected, network.period, chosen.gain * feedback
-        )
+    if mode and (gains is None or forcing.feedback_on == "all"):
+        gain = 0.0 if gains is None else chosen.gain
+        expected_amplitude = predict_amplitude(reduction, mode, waveform, expected, network.period, gain)
     phase[0], amplitude[0] = wrap(chosen.start), 0.0 if mode else np.nan
     known = Expectation(
         waveform.gamma, forcing.detuning, forcing.target, network.period, transient(reduction, network.period)
@@ -128,15 +123,13 @@ def simulate(
 def _check_fit(reduction: Reduction, waveform: Waveform, forcing: Forcing) -> None:
     """A run must not seem to answer for settings that its waveform was not made for."""
     asked = replace(forcing, variables=forcing.variables or waveform.forcing.variables)
-    columns = driven_columns(reduction, asked)
+    columns = driven_columns(reduction, check_forcing(reduction.study, asked))
     if tuple(reduction.variables[column] for column in columns) != waveform.variables:
         fault = f"drives {', '.join(waveform.variables[:6])}, and the forcing names other variables"
     elif forcing.power is not None and forcing.power != waveform.forcing.power:
         fault = f"was designed for the power {waveform.forcing.power}, and the forcing has {forcing.power:g}"
-    elif abs(waveform.frequency + waveform.forcing.detuning - reduction.omega) > 1e-6 * reduction.omega:
-        fault = "was designed for another rhythm"
     else:
-        return
+        return check_rhythm(reduction, waveform)
     raise NetphaseError("input", f"The waveform {fault}. Design it again with this reduction and forcing.")
 
 

@@ -1,4 +1,4 @@
-"""The method `global`: the most stable input with one locking point only.
+"""The solver of `global`: the most stable input with one locking point only.
 
 With x = phi - target and the unstable point at x = u, the drift must keep -(Delta + Gamma) / s >= margin, where s is
 the sine wave with zeros at 0 and u and slope 1 at 0. For each u that is a convex problem. It has a constraint at every
@@ -14,7 +14,8 @@ from netphase_core.arrays import Floats, Ints
 from netphase_core.control.convex import Constraint, maximise
 from netphase_core.control.defaults import mean_square
 from netphase_core.control.gamma import correlate, fixed_points, stability_of
-from netphase_core.control.optimum import Goal, Shape, out_of_reach, phase_optimum, sine_optimum
+from netphase_core.control.methods.sinusoid import sine_optimum
+from netphase_core.control.optimum import Goal, Shape, out_of_reach, phase_optimum
 from netphase_core.control.spaces import MOST_HARMONICS, Bounded, Harmonics
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, merge

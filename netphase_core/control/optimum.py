@@ -1,30 +1,40 @@
-"""The most stable input of a given power, with no regard for the amplitude."""
+"""What a design method is given and gives, and the most stable input of a given power, on which all of them build."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from netphase_core.arrays import Ints
 from netphase_core.control.bandwidth import cut
 from netphase_core.control.defaults import driven_psf, mean_square
-from netphase_core.control.gamma import from_harmonics
+from netphase_core.control.waveform import peak_of
 from netphase_core.errors import NetphaseError
-from netphase_core.integrate.curve import Curve, gauss
+from netphase_core.integrate.curve import Curve
 from netphase_core.integrate.stepper import Monitor
 from netphase_core.reduction.result import Reduction
+from netphase_core.study.schema import Forcing
 
 
 @dataclass(frozen=True, eq=False)
 class Goal:
     """What every method is given."""
 
-    z: Curve  # the driven variables' PSF, cut to `harmonics`
+    reduction: Reduction
+    forcing: Forcing  # with the defaults filled in
+    columns: Ints  # that are driven
+    z: Curve  # their PSF, cut to `harmonics`
     power: float
     detuning: float
+    harmonics: int | None
     monitor: Monitor
     peak: float | None = None
     zero_mean: bool = False
-    harmonics: int | None = None
+    free: Curve | None = None  # if either of those is set, the same method's input without them
+
+    def allows(self, curve: Curve) -> bool:
+        if self.zero_mean and np.abs(curve.mean()).max() > 1e-9 * np.sqrt(mean_square(curve)):
+            return False
+        return self.peak is None or peak_of(curve) <= self.peak * (1 + 1e-9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +90,7 @@ def phase_optimum(goal: Goal, what: str = "input") -> Shape:
     if not power > least:
         raise NetphaseError(
             "infeasible",
-            f"No {what}{' with zero mean' * goal.zero_mean} of power {power:g} can lock at the detuning "
+            f"No {what}{' with zero mean' if goal.zero_mean else ''} of power {power:g} can lock at the detuning "
             f"{detuning:g}: that needs more than {least:.6g}. "
             "Raise the power, lessen the detuning, or drive more elements.",
             details={"least_power": least},
@@ -89,32 +99,6 @@ def phase_optimum(goal: Goal, what: str = "input") -> Shape:
     nu = 0.5 * float(np.sqrt(mean_square(slope) / (power - least)))
     mu = -2 * nu * detuning / mean_square(z) + 0.0
     return Shape(Curve(z.breaks, (mu * z.pieces - slope.pieces) / (2 * nu)), mu, nu)
-
-
-def sine_optimum(goal: Goal) -> Shape:
-    theta, weights = gauss(goal.z.breaks)
-    first = (weights * np.exp(-1j * theta)) @ goal.z.at_gauss()
-    sizes = np.abs(first)
-    if sizes @ sizes < 1e-16 * mean_square(goal.z):
-        raise NetphaseError(
-            "infeasible", "The driven variables' PSF has no first harmonic, so no sine wave of this frequency can lock."
-        )
-    best = phase_optimum(replace(goal, z=from_harmonics(np.array([0 * first, first])), zero_mean=False), "sine wave")
-    amplitudes = sizes * np.sqrt(2 * goal.power / (sizes @ sizes))
-    if goal.peak is None or amplitudes.max() <= goal.peak:
-        return best
-    # The power that the strongest channels cannot take goes to the others, in proportion to their PSFs.
-    full = np.zeros(len(sizes), dtype=bool)
-    while (amplitudes > goal.peak).any():
-        full |= amplitudes > goal.peak
-        rest = sizes * ~full * (sizes > 1e-8 * sizes.max())
-        scale = np.sqrt((2 * goal.power - full.sum() * goal.peak**2) / (rest @ rest)) if rest.any() else 0.0
-        amplitudes = np.where(full, goal.peak, scale * rest)
-    reach = amplitudes @ sizes
-    if not reach > abs(goal.detuning):
-        raise out_of_reach(goal, "sine wave")
-    waves = amplitudes / 2 * np.exp(1j * (np.angle(first) - np.arccos(-goal.detuning / reach))) * (1 - 1e-9)
-    return Shape(from_harmonics(np.array([0 * waves, waves])))
 
 
 def out_of_reach(goal: Goal, what: str = "input") -> NetphaseError:

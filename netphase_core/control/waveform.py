@@ -77,6 +77,15 @@ class Waveform:
         return self.gamma(phi)[..., 0]
 
 
+def check_rhythm(reduction: Reduction, waveform: Waveform) -> None:
+    names = tuple(reduction.variables[column] for column in waveform.columns if column < len(reduction.variables))
+    omega = waveform.frequency + waveform.forcing.detuning
+    if names != waveform.variables or abs(omega - reduction.omega) > 1e-6 * reduction.omega:
+        raise NetphaseError(
+            "input", "The waveform was designed for another rhythm. Design it again with this reduction."
+        )
+
+
 def delayed(waveform: Waveform, delay: float) -> Waveform:
     """The same input, `delay` later in psi. Every relative phase that it holds falls by as much."""
     points = [replace(point, phase=float(wrap(point.phase - delay))) for point in waveform.fixed_points]
@@ -118,9 +127,8 @@ def make_waveform(
     method: str,
     columns: Ints,
     curve: Curve,
-    *,
-    multipliers: tuple[float | None, float | None] = (None, None),
-    notes: tuple[str, ...] = (),
+    multipliers: tuple[float | None, float | None],
+    notes: tuple[str, ...],
 ) -> Waveform:
     """Measure any input p(psi) within the forcing's bandwidth against the PSF."""
     z = cut(driven_psf(reduction, columns), forcing.harmonics)

@@ -17,6 +17,7 @@ from netphase_core.figures.panels import MOST_PANELS, caption, element_name, sel
 from netphase_core.figures.sampling import evaluate, liveliest, phases, thin, with_edges, wraps
 from netphase_core.figures.style import Json, Style, element_line, escape
 from netphase_core.study.labels import element_labels
+from netphase_core.study.resolve import check_forcing
 
 View = Literal["auto", "curves", "heatmap"]
 Part = tuple[str, Callable[[Numbers], Floats]]  # a label with {} for the variable, and what to draw
@@ -99,7 +100,7 @@ def _leading(reduction: Reduction, chosen: dict[str, dict[int, int]]) -> list[st
     swings = np.ptp(orbit, axis=0) / np.maximum(np.abs(orbit).max(axis=0), 1e-300)
     marked = [reduction.inner.leading]
     with suppress(NetphaseError):  # a forcing that cannot be applied is refused by the design
-        marked += [reduction.variables[column] for column in driven_columns(reduction, reduction.study.forcing)]
+        marked += [reduction.variables[column] for column in driven_columns(reduction, check_forcing(reduction.study))]
     named = {variable.rpartition("_")[0] for variable in marked}
     merits = {name: np.inf if name in named else swing for name, swing in zip(chosen, swings.tolist(), strict=True)}
     return selection(merits, MOST_PANELS)

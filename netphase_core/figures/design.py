@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 
 from netphase_core import Study, Waveform
 from netphase_core.arrays import Floats
+from netphase_core.control.methods import method_of
 from netphase_core.figures.canvas import Canvas, as_figure, axis, key, line, phase_axis
 from netphase_core.figures.curves import heat_map
 from netphase_core.figures.panels import caption, short
@@ -24,7 +25,7 @@ _MOST_CHANNELS = 6  # past this, a heat map for each method
 def _sampled(waveform: Waveform) -> tuple[Floats, Floats]:
     few = len(waveform.variables) <= _MOST_CHANNELS
     psi = phases(waveform.curve.breaks, 4000, 1024) if few else phases(waveform.curve.breaks, 256)
-    if few and waveform.method == "custom":  # a point just before each jump keeps its edge upright
+    if few and method_of(waveform.method).may_jump:  # a point just before each jump keeps its edge upright
         psi = np.union1d(psi, np.maximum(waveform.mesh[:, None] + [-1e-9, 1e-9], 0).clip(max=2 * np.pi))
     return psi, waveform.at(psi)
 

@@ -4,6 +4,8 @@ import html
 from dataclasses import dataclass
 from typing import Any
 
+from netphase_core.control.methods import method_of
+
 Json = dict[str, Any]
 
 # For plotly.js, which otherwise shows a button that uploads the chart.
@@ -15,16 +17,7 @@ CONFIG: Json = {
     "toImageButtonOptions": {"format": "svg", "filename": "netphase"},
 }
 
-# Okabe and Ito's colour-blind-safe hues, as (on light, on dark).
-_METHODS = {
-    "sinusoid": ("#C98A00", "#F0B429"),
-    "phase": ("#0072B2", "#56B4E9"),
-    "penalty": ("#009E73", "#2BC79A"),
-    "feedback": ("#C2599A", "#E39BC4"),
-    "global": ("#D55E00", "#FF7F3F"),
-    "custom": ("#333333", "#E6E6E6"),
-}
-# After Paul Tol's muted scheme.
+# After Paul Tol's muted scheme, as (on light, on dark).
 _ELEMENTS = (
     ("#332288", "#9D92F0"),
     ("#CC6677", "#EE8899"),
@@ -64,6 +57,10 @@ class Style:
         return "#1A1E26" if self.dark else "#FFFFFF"
 
     @property
+    def warning(self) -> str:
+        return "#FF7F3F" if self.dark else "#D55E00"
+
+    @property
     def diverging(self) -> list[list[float | str]]:
         """Blue through the background to red, so that zero recedes in both themes."""
         on_dark = ("#A8DBFF", "#3585C5", "#20242C", "#CC5A3C", "#FFCFA8")
@@ -75,7 +72,7 @@ LIGHT = Style()
 
 
 def method_colour(method: str, dark: bool = False) -> str:
-    return _METHODS.get(method, _METHODS["custom"])[dark]
+    return method_of(method).colours[dark]
 
 
 def element_colour(element: int, dark: bool = False) -> str:
@@ -90,8 +87,8 @@ def element_line(element: int, style: Style) -> Json:
 
 
 def method_line(method: str, style: Style) -> Json:
-    """`feedback` shares the waveform of `phase`, so it is dashed to let both show."""
-    dash = "dash" if method == "feedback" else "solid"
+    """A method with feedback shares another's waveform, so it is dashed to let both show."""
+    dash = "dash" if method_of(method).feedback else "solid"
     return {"color": method_colour(method, style.dark), "width": 2 * style.scale, "dash": dash}
 
 

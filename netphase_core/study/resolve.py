@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
@@ -13,7 +14,7 @@ from netphase_core.study.fields import fault, hint, located, quoted
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_LINKS, MAX_VALUES, check_limit
 from netphase_core.study.names import Scope, parse_group, parse_term
 from netphase_core.study.schema import Coupling, Forcing, Group, Study
-from netphase_core.study.settings import check_settings
+from netphase_core.study.settings import check_origin, reread_forcing
 from netphase_core.study.system import TIME, CouplingTerms, System
 
 _Terms = tuple[tuple[str, Expression], ...]
@@ -47,9 +48,13 @@ def resolve(study: Study) -> System:
     return system
 
 
-def check_forcing(study: Study, forcing: Forcing) -> None:
-    """Raises an `input` error unless the forcing's values make sense for this study."""
-    check_settings(forcing)
+def check_forcing(study: Study, forcing: Forcing | None = None) -> Forcing:
+    """The forcing, by default the study's, with its custom input read; an `input` error if it does not suit the study.
+
+    Each public function calls this once, and nothing behind it does. `Forcing` cannot check itself: it knows no study.
+    """
+    forcing = study.forcing if forcing is None else forcing
+    custom = reread_forcing(forcing).custom
     states = _states_of(study, resolve(study), forcing.elements, "forcing.elements")
     if forcing.variables is not None:
         available = dict.fromkeys(name for names in set(states) for name in names)
@@ -64,6 +69,7 @@ def check_forcing(study: Study, forcing: Forcing) -> None:
         if forcing.penalty_form != "per-element":
             raise fault("forcing.penalty_weight", 'A list of weights needs penalty_form = "per-element".')
         fields.per_element(forcing.penalty_weight, "forcing.penalty_weight", len(forcing.elements))
+    return replace(forcing, custom=custom)
 
 
 def _check_size(study: Study) -> None:
@@ -166,7 +172,7 @@ def _states_of(study: Study, system: System, elements: Iterable[int], place: str
 
 
 def _check_origin(study: Study, system: System) -> None:
-    check_settings(origin := study.origin)
+    check_origin(origin := study.origin)
     (states,) = _states_of(study, system, [origin.element], "cycle.origin.element")
     if origin.variable is not None:
         fields.choice(origin.variable, "cycle.origin.variable", states, "state variable")

@@ -45,14 +45,19 @@ def read_forcing(value: object) -> Forcing:
     return Forcing(**_read(given, readers, "forcing"))
 
 
-def check_settings(settings: Origin | Forcing) -> None:
-    """For those made in Python. They are used as they are, so their numbers cannot be text as a document's may."""
-    if isinstance(settings, Origin):
-        place, given = "cycle.origin", origin_table(settings)
-        read = origin_table(read_origin(given))
-    else:
-        place, given = "forcing", forcing_table(settings)
-        read = forcing_table(read_forcing(given))
+def check_origin(origin: Origin) -> None:
+    given = origin_table(origin)
+    _refuse_text(given, origin_table(read_origin(given)), "cycle.origin")
+
+
+def reread_forcing(forcing: Forcing) -> Forcing:
+    given = forcing_table(forcing)
+    _refuse_text(given, forcing_table(read := read_forcing(given)), "forcing")
+    return read
+
+
+def _refuse_text(given: dict[str, Any], read: dict[str, Any], place: str) -> None:
+    """Settings made in Python are used as they are, so their numbers cannot be text as a document's may."""
     for key in given.keys() & read.keys():
         for old, new in zip(fields.one_or_more(given[key]), fields.one_or_more(read[key]), strict=True):
             if isinstance(old, str) and isinstance(new, int | float):

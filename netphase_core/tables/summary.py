@@ -84,9 +84,15 @@ def forcing(waveform: Waveform, study: Study | None = None) -> Rows:
 
 def limits(used: Forcing, method: str) -> Rows:
     """The settings that few studies use, where they are used."""
-    rows = [["margin of global", number(used.margin)]] * (method == "global" or used.margin != Forcing.margin)
-    rows += [["peak limit", number(used.peak_limit)]] * (used.peak_limit is not None)
-    rows += [["zero mean", "yes"]] * used.zero_mean
+    from netphase_core.control.methods import method_of  # loads numba
+
+    rows = []
+    if "margin" in method_of(method).options or used.margin != Forcing.margin:
+        rows.append(["margin of global", number(used.margin)])
+    if used.peak_limit is not None:
+        rows.append(["peak limit", number(used.peak_limit)])
+    if used.zero_mean:
+        rows.append(["zero mean", "yes"])
     if used.harmonics is not None:
         rows.append(["harmonics", f"0 to {used.harmonics}"])
     return rows + [["custom input", custom.shape] for custom in [used.custom] if custom]

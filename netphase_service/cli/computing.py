@@ -37,45 +37,50 @@ def reduce(study: Study, arguments: argparse.Namespace, modes: int = 1) -> Reduc
 
 
 def add_methods(parser: argparse.ArgumentParser) -> None:
-    text = f"any of {', '.join(npc.METHODS)} (the default is these), global, custom"
-    parser.add_argument("--method", type=_methods, nargs="+", action="extend", metavar="M", help=text)
+    from netphase_core.control.methods import TABLE, default_methods  # loads numba, which not every command needs
 
+    def named(word: str) -> list[str]:
+        names = options.names(word)
+        if not names or not set(names) <= set(TABLE):
+            raise argparse.ArgumentTypeError(f"{word!r} is not one of {', '.join(TABLE)} (STUDY goes before --method)")
+        return names
 
-def _methods(word: str) -> list[str]:
-    from netphase_core.control.design import ALL_METHODS
-
-    methods = options.names(word)
-    if not methods or not set(methods) <= set(ALL_METHODS):
-        raise argparse.ArgumentTypeError(
-            f"{word!r} is not one of {', '.join(ALL_METHODS)} (STUDY goes before --method)"
-        )
-    return methods
+    text = f"any of {', '.join(TABLE)} (default: {', '.join(default_methods())})"
+    parser.add_argument("--method", type=named, nargs="+", action="extend", metavar="M", help=text)
 
 
 def methods(arguments: argparse.Namespace) -> list[str]:
-    words = arguments.method or [npc.METHODS, stimulation.implied_methods(arguments)]
-    return list(dict.fromkeys(method for word in words for method in word))
+    """Without --method, the flags of a method that does not run by default ask for it too."""
+    from netphase_core.control.methods import TABLE
+
+    if arguments.method:
+        return list(dict.fromkeys(name for word in arguments.method for name in word))
+    given = stimulation.given_keys(arguments)
+    return [name for name, method in TABLE.items() if method.default or given.intersection(method.options)]
 
 
 def each(names: Iterable[str], work: Callable[[str], Result]) -> tuple[dict[str, Result], Failures]:
-    """One method's refusal does not stop the others. If all refuse, so does the command."""
     results, failures = {}, {}
     for name in names:
         try:
             results[name] = work(name)
         except NetphaseError as error:
             failures[name] = error
-    if not results:
-        raise min(failures.values(), key=lambda error: error.details.get("least_power") or float("inf"))
-    return results, failures
+    return _unless_all_refused(results, failures)
 
 
 def design(reduction: Reduction, study: Study, names: Sequence[str]) -> tuple[dict[str, Waveform], Failures]:
-    def one(name: str) -> Waveform:
-        with terminal.progress(name) as progress:
-            return npc.design(reduction, study.forcing, method=name, progress=progress)
+    from netphase_core.control.design import design_all
 
-    return each(names, one)
+    with terminal.progress("design") as progress:
+        return _unless_all_refused(*design_all(reduction, study.forcing, names, progress))
+
+
+def _unless_all_refused(results: dict[str, Result], failures: Failures) -> tuple[dict[str, Result], Failures]:
+    """One method's refusal does not stop the others. If all refuse, so does the command."""
+    if not results:
+        raise min(failures.values(), key=lambda error: error.details.get("least_power") or float("inf"))
+    return results, failures
 
 
 def study_json(study: Study) -> terminal.Json:

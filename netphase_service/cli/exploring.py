@@ -43,8 +43,10 @@ def designed(arguments: argparse.Namespace) -> tuple[Reduction, Waveform]:
         raise npc.NetphaseError(
             "input", "A map chooses its own starts and lengths of run. Use --max-periods to limit them."
         )
+    from netphase_core.control.methods import method_named  # loads numba
+
     study = options.with_forcing(open_study(arguments), arguments)
-    reduction = computing.reduce(study, arguments, modes=int(arguments.method == "penalty"))
+    reduction = computing.reduce(study, arguments, modes=int(method_named(arguments.method).needs_isf))
     return reduction, npc.design(reduction, study.forcing, method=arguments.method)
 
 

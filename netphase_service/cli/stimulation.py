@@ -40,10 +40,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--invert", action=switch, help="turn custom upside down")
 
 
-def implied_methods(arguments: argparse.Namespace) -> list[str]:
-    """Without --method, the flags of a method that does not run by default ask for it too."""
-    flags = {"global": ["margin"], "custom": ["own_input", *_PULSE_FLAGS.values()]}
-    return [name for name, own in flags.items() if any(getattr(arguments, flag, None) is not None for flag in own)]
+def given_keys(arguments: argparse.Namespace) -> set[str]:
+    """The arguments that were given, with those that shape the user's own input as the forcing's key `custom`."""
+    given = {name for name, value in vars(arguments).items() if value is not None}
+    return given | {"custom"} if given & {"own_input", *_PULSE_FLAGS.values()} else given
 
 
 def custom(forcing: Forcing, arguments: argparse.Namespace) -> dict[str, Any]:

@@ -138,6 +138,8 @@ def time_course(trace: Trace) -> Table:
 
 def signal(waveform: Waveform, samples: int = 1000, rate: float | None = None, periods: int = 1) -> Table:
     """The input in time, for a signal generator: `samples` to a period, or `rate` to a unit of the model's time."""
+    from netphase_core.control.methods import method_of  # loads numba
+
     period = 2 * np.pi / waveform.frequency
     each = samples if rate is None else rate * period
     if not (math.isfinite(each) and each >= 2 and periods >= 1):
@@ -155,7 +157,7 @@ def signal(waveform: Waveform, samples: int = 1000, rate: float | None = None, p
             f"The signal lasts {count / each:.8g} periods, not {periods}: played in a loop it has another frequency. "
             f"A rate of {count / periods / period:.10g} makes it close."
         )
-    if waveform.method == "feedback":
+    if method_of(waveform.method).feedback:
         notes.append("The signal holds the periodic part of feedback only: the rest depends on the measured state.")
     blocks = [Block("time", times), Block("signal", values, waveform.variables)]
     return Table(blocks, {"period": period, "rate": each / period}, tuple(notes))

@@ -18,7 +18,7 @@ def prepare(progress: Progress) -> None:
     study = netphase_core.load("ring")
     forcing = replace(study.forcing, periods=1)
     reduction = netphase_core.reduce(study)
-    for method in ("penalty", "feedback"):
+    for method in netphase_core.METHODS:
         waveform = netphase_core.design(reduction, forcing, method)
         netphase_core.simulate(reduction, waveform, forcing)
     gc.freeze()  # or each full collection would walk all of numba, in the middle of someone's slider

@@ -6,7 +6,7 @@ from itertools import accumulate
 import numpy as np
 
 from netphase_core import METHODS
-from netphase_core.control.design import ALL_METHODS
+from netphase_core.control.methods import TABLE
 from netphase_core.figures.positions import positions
 from netphase_core.formats.networks.result import counted
 from netphase_core.study.labels import authors_name, element_labels
@@ -44,7 +44,7 @@ def default_methods(study: Study) -> list[str]:
 
 
 def chosen_methods(request: Request) -> list[str]:
-    return request.view.among("methods", ALL_METHODS) or default_methods(request.study)
+    return request.view.among("methods", tuple(TABLE)) or default_methods(request.study)
 
 
 def model_to_generate(study: Study) -> str:

@@ -10,14 +10,12 @@ from netphase_core.analyses.base.points import without_forcing
 from netphase_core.analyses.entrainment.slips import slip_rate
 from netphase_core.analyses.entrainment.stopping import MapOutcome, RunResult, run_until_decided, settled_part
 from netphase_core.arrays import Floats, Ints
-from netphase_core.control.defaults import settings
 from netphase_core.control.displaced_starts import cycles_per_period, forks
 from netphase_core.control.estimator import PhaseEstimator
-from netphase_core.control.feedback import FeedbackNetwork
-from netphase_core.control.forced import ForcedNetwork, transient
+from netphase_core.control.feedback import driven_network, feedback_gains
+from netphase_core.control.forced import transient
 from netphase_core.control.judge import DisplacedRun, Verdict
-from netphase_core.control.waveform import Waveform
-from netphase_core.errors import NetphaseError
+from netphase_core.control.waveform import Waveform, check_rhythm
 from netphase_core.integrate.curve import Curve, wrap
 from netphase_core.integrate.stepper import Monitor
 from netphase_core.progress import Progress
@@ -48,15 +46,8 @@ class Trial:
 
 
 def shared_input(reduction: Reduction, waveform: Waveform) -> SharedInput:
-    names = tuple(reduction.variables[column] for column in waveform.columns if column < len(reduction.variables))
-    omega = waveform.frequency + waveform.forcing.detuning
-    if names != waveform.variables or abs(omega - reduction.omega) > 1e-6 * reduction.omega:
-        raise NetphaseError("input", "The waveform was designed for another rhythm. Design it with this reduction.")
-    gains, curve = None, waveform.curve
-    if waveform.method == "feedback":
-        reached = np.isin(np.arange(len(reduction.variables)), waveform.columns)
-        gain = settings(reduction, waveform.forcing, waveform.columns).gain
-        gains = np.where(reached | (waveform.forcing.feedback_on == "all"), float(gain), 0.0)
+    check_rhythm(reduction, waveform)
+    gains, curve = feedback_gains(reduction, waveform, waveform.forcing), waveform.curve
     return SharedInput(
         without_forcing(reduction), Curve(curve.breaks, curve.pieces / np.sqrt(waveform.power)), waveform.columns, gains
     )
@@ -74,10 +65,9 @@ class _Run:
     def __init__(self, drive: SharedInput, trial: Trial, monitor: Monitor) -> None:
         reduction, self.trial, self.stride = drive.reduction, trial, trial.ratio[1]
         push = Curve(drive.push.breaks, drive.push.pieces * np.sqrt(trial.power))
-        kind = ForcedNetwork if drive.gains is None else FeedbackNetwork
-        self.network = kind(reduction, push, drive.columns, trial.frequency, trial.start, monitor)
-        if isinstance(self.network, FeedbackNetwork) and drive.gains is not None:
-            self.network.close_loop(drive.gains, trial.start, trial.power)
+        self.network = driven_network(
+            reduction, push, drive.columns, drive.gains, trial.frequency, trial.start, monitor
+        )
         self.locator, self.estimator = Locator(reduction, None, 1e-4, monitor), PhaseEstimator(reduction, monitor)
         self.free_turn = reduction.omega * self.network.period
         self.theta = [trial.start]  # after each period, not wrapped

@@ -64,10 +64,10 @@ def best_first(scores: Scores) -> list[Set]:
 
 
 def by_formula(
-    psfs: Strengths, method: str, size: int, top: int, power: float, detuning: float, progress: Progress | None
+    psfs: Strengths, size: int, top: int, power: float, detuning: float, progress: Progress | None, sine: bool = False
 ) -> tuple[Scores, bool]:
     """Scores that include the best `top`, and whether that is certain. stability^2 = [z'^2] (P - Delta^2 / [z^2])."""
-    slope, square = (psfs.first, psfs.first) if method == "sinusoid" else (psfs.slope, psfs.square)
+    slope, square = (psfs.first, psfs.first) if sine else (psfs.slope, psfs.square)
 
     def stabilities(sets: Ints) -> Floats:
         spare = power - detuning**2 / (square[sets].sum(axis=1) + 1e-200)
@@ -77,7 +77,7 @@ def by_formula(
         (progress or silent)(0.0, "Ranking the elements")
         return dict(zip(sets, stabilities(np.array(sets)).tolist(), strict=True))
 
-    if detuning == 0 or method == "sinusoid":
+    if detuning == 0 or sine:
         return scored(_largest_sums(slope, size, top)), True
     if comb(len(slope), size) * size <= _MOST_MEMBERS:
         members = itertools.chain.from_iterable(itertools.combinations(range(len(slope)), size))

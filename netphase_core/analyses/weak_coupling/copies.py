@@ -17,7 +17,7 @@ from netphase_core.study.library.couplings import COUPLINGS
 from netphase_core.study.library.models import library_key
 from netphase_core.study.limits import MAX_ELEMENTS, check_limit
 from netphase_core.study.links import canonical
-from netphase_core.study.resolve import is_kick, resolve
+from netphase_core.study.resolve import check_forcing, is_kick, resolve
 from netphase_core.study.schema import Coupling, Study
 
 Link = tuple[int, int]  # source and target elements, counted from 1
@@ -61,7 +61,8 @@ def wiring(
         if not shared:
             raise NetphaseError("input", "The linked elements have no variable in common. Write out the terms.")
         if variable is None:
-            driven = reduction.variables[driven_columns(reduction, reduction.study.forcing)[0]].rpartition("_")[0]
+            first = driven_columns(reduction, check_forcing(reduction.study))[0]
+            driven = reduction.variables[first].rpartition("_")[0]
             variable = driven if driven in shared else shared[0]
         name = fields.choice(variable, "variable", shared, "state variable of all the linked elements")
         term = model.term.format(x=name)

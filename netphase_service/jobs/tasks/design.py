@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-import netphase_core as npc
 from netphase_core import Reduction, Waveform
 from netphase_core.control.defaults import with_defaults
+from netphase_core.control.design import design_all
+from netphase_core.control.methods import TABLE
 from netphase_core.errors import NetphaseError
 from netphase_core.figures.design import plain_gamma, plain_waveforms
-from netphase_core.progress import part
 from netphase_core.study.settings import forcing_table
 from netphase_core.tables import summary
 from netphase_service.exports import tables
@@ -29,21 +29,10 @@ class Designs:
 def designs(request: Request, context: Context) -> Designs:
     """One method may be refused and the others stand."""
     study, chosen = request.study, chosen_methods(request)
-    reduction = context.reduction(study) if "penalty" in chosen else reduced(study, context)
-    made = Designs(reduction, [], {})
-    plain = not (study.forcing.peak_limit or study.forcing.zero_mean or study.forcing.calibrate)
-    for k, method in enumerate(chosen):
-        twins = [waveform for waveform in made.waveforms if waveform.method == "phase"]
-        if method == "feedback" and plain and twins:  # the same waveform, and a slider is waiting
-            made.waveforms.append(replace(twins[0], method=method))
-            continue
-        slow = method == "global" or not plain
-        progress = part(context.progress, k / len(chosen), (k + 1) / len(chosen)) if slow else None
-        try:
-            made.waveforms.append(npc.design(reduction, study.forcing, method=method, progress=progress))
-        except NetphaseError as error:
-            made.refusals[method] = error
-    return made
+    needs_isf = any(TABLE[method].needs_isf for method in chosen)
+    reduction = context.reduction(study) if needs_isf else reduced(study, context)
+    waveforms, refusals = design_all(reduction, study.forcing, chosen, context.progress)
+    return Designs(reduction, list(waveforms.values()), refusals)
 
 
 def design(payload: Json, context: Context) -> Json:

@@ -8,7 +8,7 @@ from typing import Any
 import netphase_core as npc
 from netphase_core.analyses.tongue import even_detunings, even_powers
 from netphase_core.analyses.weak_coupling.copies import TERMS, read_links
-from netphase_core.control.design import ALL_METHODS
+from netphase_core.control.methods import TABLE
 from netphase_core.progress import saying
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_PERIODS
 from netphase_core.study.parameter import Parameter, find_parameter, parameters, usual_range
@@ -39,7 +39,7 @@ def _optional(view: Values, key: str) -> float | None:
 
 
 def _designed(request: Request, context: Context) -> tuple[npc.Reduction, npc.Waveform]:
-    study, method = request.study, request.view.choice("explore_method", ALL_METHODS, "phase")
+    study, method = request.study, request.view.choice("explore_method", tuple(TABLE), "phase")
     reduction = context.reduction(study) if method == "penalty" else reduced(study, context)
     progress = saying(context.progress, 0.0, "Designing the input")
     return reduction, npc.design(reduction, study.forcing, method=method, progress=progress)

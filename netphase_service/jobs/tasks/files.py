@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from netphase_core.control.design import ALL_METHODS
+from netphase_core.control.methods import TABLE
 from netphase_core.formats.disk import same_name
 from netphase_core.formats.load import read_file
 from netphase_core.formats.networks.generators import generate
@@ -57,7 +57,7 @@ def generated(payload: Json, context: Context) -> Study:
 def signal(payload: Json, context: Context) -> Json:
     request = Request(payload)
     form = request.local.table("signal")
-    method, kind = form.choice("method", ALL_METHODS), form.choice("format", ("csv", "npz", "mat"))
+    method, kind = form.choice("method", tuple(TABLE)), form.choice("format", ("csv", "npz", "mat"))
     made = designs(Request({**payload, "view": {**request.view.given, "methods": [method]}}), context)
     if made.refusals:
         raise made.refusals[method]

@@ -2,7 +2,7 @@
 
 import netphase_core as npc
 from netphase_core import figures
-from netphase_core.control.design import ALL_METHODS
+from netphase_core.control.methods import TABLE
 from netphase_core.errors import NetphaseError
 from netphase_core.formats.samples import read_input
 from netphase_core.progress import part
@@ -22,7 +22,7 @@ _LISTED = 6
 
 def rank(payload: Json, context: Context) -> Json:
     request = Request(payload)
-    study, method = request.study, request.view.choice("rank_method", ALL_METHODS, "phase")
+    study, method = request.study, request.view.choice("rank_method", tuple(TABLE), "phase")
     size = request.view.whole("rank_size", 1, MAX_ELEMENTS, 1)
     reduction = context.reduction(study) if method == "penalty" else reduced(study, context)
     found = npc.rank(reduction, study.forcing, method, size=size, progress=context.progress)

@@ -10,6 +10,7 @@ from netphase_core.control.bandwidth import cut
 from netphase_core.control.defaults import mean_square
 from netphase_core.control.gamma import correlate, fixed_points, locking_range, stability_of
 from netphase_core.control.jumps import jumps
+from netphase_core.control.methods.method import Method
 from netphase_core.control.optimum import Goal, Shape, centred, phase_optimum
 from netphase_core.control.waveform import peak_of
 from netphase_core.errors import NetphaseError
@@ -19,8 +20,9 @@ from netphase_core.study.fields import fault
 from netphase_core.study.schema import CustomInput
 
 
-def own_input(goal: Goal, custom: CustomInput) -> Shape:
+def solve(goal: Goal) -> Shape:
     """An input that cannot lock is no error: its Gamma and its tongue are still of use."""
+    custom = goal.forcing.custom or CustomInput()
     curve, notes = _drawn(custom, goal.z.pieces.shape[2]), []
     size = mean_square(curve)
     if goal.zero_mean:
@@ -96,3 +98,14 @@ def _pulses(custom: CustomInput) -> tuple[Floats, Floats]:
     }[custom.shape]
     times = slot * np.arange(custom.count)[:, None] + np.repeat(edges, 2)[1:-1]
     return times.ravel(), np.tile(np.repeat(levels, 2), custom.count).astype(float)[:, None]
+
+
+METHOD = Method(
+    name="custom",
+    description="Your own input: pulses, a square wave, or samples from a file.",
+    formula=r"your own shape, scaled to $P$ and timed to lock at $\varphi^*$.",
+    colours=("#333333", "#E6E6E6"),
+    solve=solve,
+    options=("custom",),
+    may_jump=True,
+)
