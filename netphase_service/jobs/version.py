@@ -14,7 +14,7 @@ def version() -> str:
     digest = hashlib.sha256()
     for package in (Path(netphase_core.__file__).parent, Path(__file__).parents[1]):
         names = (path.relative_to(package).as_posix() for path in package.rglob("*.*"))
-        for name in sorted(name for name in names if name.endswith((".py", ".toml"))):
+        for name in sorted(name for name in names if name.endswith((".py", ".toml", ".html"))):
             if not name.startswith("dashboard/"):  # only a wheel has it
                 digest.update(name.encode() + (package / name).read_bytes().replace(b"\r\n", b"\n"))
     for library in ("numpy", "scipy", "numba", "plotly", "clarabel", "networkx"):
