@@ -1,25 +1,40 @@
 """Where each starting phase ends up, by the reduced model and by the full network."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from math import tau
 
 import numpy as np
 
-from netphase_core.analyses.base.points import MapPoints, count, finite, run_points
+from netphase_core.analyses.base.entry import Analysis, Json, Listing, Paragraph, Question, Setup, Summary
+from netphase_core.analyses.base.options import Option, count, finite
+from netphase_core.analyses.base.points import MapPoints, run_points
 from netphase_core.analyses.entrainment.forced_run import Trial, run_forced, shared_input
-from netphase_core.analyses.entrainment.stopping import MapOutcome, RunResult
+from netphase_core.analyses.entrainment.stopping import (
+    MAP_PERIODS,
+    MOST_PERIODS,
+    OUTCOMES,
+    MapOutcome,
+    RunResult,
+    outcome_columns,
+    undecided,
+)
 from netphase_core.arrays import Floats, Ints
 from netphase_core.control.gamma import FixedPoint
 from netphase_core.control.prediction import predict_phase
 from netphase_core.control.waveform import Waveform
+from netphase_core.digits import held
 from netphase_core.integrate.curve import Curve, wrap
 from netphase_core.progress import Progress
 from netphase_core.reduction.result import Reduction
 from netphase_core.study.limits import MAX_PERIODS
+from netphase_core.tables import summary
+from netphase_core.tables.data import Block, Table
 
 MOST_STARTS = 1024
 _SAME_END = 0.3  # rad; a strong input locks a little off the predicted phase
+_SAME_PHASE = 0.03  # rad
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,7 +69,7 @@ def basins(
     waveform: Waveform,
     starts: int | Sequence[float] = 32,
     *,
-    periods: int = 3000,
+    periods: int = MAP_PERIODS,
     progress: Progress | None = None,
     watch: Callable[[Basins], None] | None = None,
     map_points: MapPoints | None = None,
@@ -83,7 +98,7 @@ def basins(
 def spread(starts: int | Sequence[float], centre: float = 0.0) -> Floats:
     if np.ndim(starts):
         return np.asarray(wrap(np.array(finite(starts, "starts", MOST_STARTS))))
-    number = count(starts, "starts", 1, MOST_STARTS)  # type: ignore[arg-type]
+    number = count(starts, "starts", 1, MOST_STARTS)
     return np.sort(wrap(centre + tau * (np.arange(number) + (0.25 if number % 2 else 0.5)) / number))
 
 
@@ -119,6 +134,84 @@ def with_run(result: Basins, k: int, found: RunResult) -> Basins:
     )
 
 
-def undecided(number: int, what: str, periods: int) -> tuple[str, ...]:
-    text = f"{number} of the {what} had neither shown a lock nor slipped a whole turn after {periods:,} periods."
-    return (f"{text} Allow more periods to decide them.",) if number else ()
+def runs_table(result: Basins, question: Question) -> Table:
+    ends = {"start": result.starts, "predicted": result.predicted, "simulated": result.simulated}
+    paths = {name: getattr(result, name) for name in ("periods", "predicted_paths", "simulated_paths")}
+    blocks = [*map(Block, ends, ends.values()), outcome_columns(result.outcomes)]
+    return Table([*blocks, Block("uncertainty", result.uncertainty)], paths, result.notes)
+
+
+def runs_json(result: Basins, setup: Setup) -> Json:
+    return asdict(result) | {"agrees": result.agrees}
+
+
+def runs_summary(result: Basins, running: bool, slope_uncertainty: Sequence[float] = (), opening: str = "") -> Summary:
+    agreement = f"{opening}{result.agrees.sum()} of {len(result.starts)} starts end as predicted."
+    hints = {
+        "stability": "The rate at which a small phase error shrinks there.",
+        "basin": "The share of all starting phases that the reduced model sends there.",
+    }
+    return Summary(["Running the full network…" if running else agreement], _ends(result, slope_uncertainty), hints)
+
+
+def _ends(result: Basins, slope_uncertainty: Sequence[float]) -> summary.Rows:
+    """A row for each place where starts end, in either model."""
+
+    def angle(phase: float, uncertainty: float = 0.0) -> str:
+        decimals = int(np.clip(-np.log10(uncertainty + 1e-9), 1, 4))
+        return f"{round(phase, decimals) + 0.0:.{decimals}f}"
+
+    def shared(phase: float, here: np.typing.NDArray[np.bool_]) -> str:
+        """Where those starts end, to the decimals on which they agree."""
+        offsets = wrap(result.simulated[here] - phase)
+        return angle(phase + offsets.mean(), max(np.ptp(offsets) / 2, result.uncertainty[here].max()))
+
+    rows = [["end", "predicted phase", "stability", "basin", "starts predicted", "starts simulated", "simulated phase"]]
+    points, simulated = result.fixed_points, result.simulated.copy()
+    stable = np.array([point.phase for point in points if point.stable])
+    nearest = np.abs(wrap(simulated[:, None] - stable)).min(axis=1, initial=_SAME_END) + 1e-12
+    for k, point in enumerate(points):
+        if point.stable:
+            share = (points[(k + 1) % len(points)].phase - points[k - 1].phase) / tau % 1 or 1.0
+            here = np.abs(wrap(simulated - point.phase)) <= nearest
+            stability = held(-point.slope, slope_uncertainty[k] if slope_uncertainty else 0, 4)
+            counts = [
+                str(int((result.predicted == point.phase).sum())),
+                str(int(here.sum())),
+                shared(point.phase, here) if here.any() else "-",
+            ]
+            rows.append(["locked", angle(point.phase), stability, f"{share:.0%}", *counts])
+            simulated[here] = np.nan
+    while np.isfinite(simulated).any():
+        here = np.abs(wrap(simulated - (phase := float(np.nanmin(simulated))))) < _SAME_PHASE
+        rows.append(["locked, not as predicted", "-", "-", "-", "0", str(int(here.sum())), shared(phase, here)])
+        simulated[here] = np.nan
+    counted, slips = Counter[str](result.outcomes), int(np.isnan(result.predicted).sum())
+    for name in OUTCOMES[1:]:
+        if (expected := slips if name == "slipping" else 0) or counted[name]:
+            rows.append([name, "-", "-", "-", str(expected), str(counted[name]), "-"])
+    return rows
+
+
+def _printed(result: Basins, setup: Setup) -> list[Paragraph]:
+    facts = [["method", setup.method], *summary.forcing(setup.waveform, setup.study)[:4]]
+    return [Listing(facts, header=False), *runs_summary(result, False).paragraphs()]
+
+
+STARTS = Option(
+    "starts", "whole", "Starts", "How many starting phases, evenly spread.", 32, most=MOST_STARTS, on_page={"most": 128}
+)
+
+ANALYSIS = Analysis(
+    title="Basins",
+    needs="input",
+    options=(replace(STARTS, on_page={**STARTS.on_page, "default": 24}), MOST_PERIODS),
+    run=lambda setup: basins(setup.reduction, setup.waveform, **setup.keywords("starts", "periods")),
+    table=runs_table,
+    summary=runs_summary,
+    json=runs_json,
+    printed=_printed,
+    invitation="Start the network at phases all round the cycle, and see where each ends.",
+    formulas=r"""**Basins.** The relative phase follows $d\varphi/dt = \Delta + \Gamma(\varphi)$ to the next stable
+point, so the unstable points part the basins.""",
+)

@@ -7,9 +7,21 @@ from math import ceil, tau
 
 import numpy as np
 
-from netphase_core.analyses.base.points import MapPoints, count, finite, run_points, without_forcing
-from netphase_core.analyses.basins import Basins, predict, spaced, spread, with_run
-from netphase_core.analyses.weak_coupling.copies import Link, two_copies, wiring
+from netphase_core.analyses.base.entry import Analysis, Json, Listing, Paragraph, Question, Setup
+from netphase_core.analyses.base.options import Offer, Option, count, finite
+from netphase_core.analyses.base.points import MapPoints, run_points, without_forcing
+from netphase_core.analyses.basins import (
+    STARTS,
+    Basins,
+    predict,
+    runs_json,
+    runs_summary,
+    runs_table,
+    spaced,
+    spread,
+    with_run,
+)
+from netphase_core.analyses.weak_coupling.copies import TERMS, Link, read_links, two_copies, wiring
 from netphase_core.analyses.weak_coupling.interaction import interaction
 from netphase_core.analyses.weak_coupling.pair_run import run_pair
 from netphase_core.analyses.weak_coupling.strength import LOOKS, default_periods, default_strength, weak_strength
@@ -18,9 +30,14 @@ from netphase_core.control.gamma import FixedPoint
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, uniform
 from netphase_core.progress import Progress, part, saying
+from netphase_core.reduction.main_variables import main_variable, variable_names
 from netphase_core.reduction.result import Reduction
+from netphase_core.study import fields
+from netphase_core.study.labels import authors_name, element_labels, numbered, with_label
 from netphase_core.study.limits import MAX_PERIODS
 from netphase_core.study.schema import Study
+from netphase_core.tables import summary
+from netphase_core.tables.data import Block, Table
 
 _ASKEW = 0.01  # rad; symmetry puts unstable points at simple fractions of a turn, and no start should be on one
 
@@ -82,8 +99,8 @@ def pair(
     # Looks must come before the difference can move by a radian, or a slip might be missed.
     pace = np.abs(drift.at_gauss()).max() * reduction.period
     marks, stride = spaced(periods), max(1, int(min(periods / LOOKS, 1 / (pace + 1e-300))))
-    notes = [_NEUTRAL] * unit.neutral + [_STRONG.format(weak)] * (abs(strength) > 10 * weak)
-    notes += [_UNSETTLED] * (not unit.settled)
+    doubts = {_NEUTRAL: unit.neutral, _STRONG.format(weak): abs(strength) > 10 * weak, _UNSETTLED: not unit.settled}
+    notes = [note for note, applies in doubts.items() if applies]
 
     samples = int(np.clip(2 ** ceil(np.log2(tau / np.diff(both.breaks).min() * 8)), 256, 4096))
     phi = np.append(uniform(samples), tau) - np.pi
@@ -98,9 +115,8 @@ def pair(
         runs = with_run(runs, k, found)
         show(result := replace(result, basins=runs, notes=(*notes, *runs.notes)))
     decided = np.array(runs.outcomes) != "undecided"
-    return replace(
-        result, notes=(*result.notes, *[_AT_ODDS] * bool((decided & ~runs.agrees).any() and not unit.neutral))
-    )
+    at_odds = (decided & ~runs.agrees).any() and not unit.neutral
+    return replace(result, notes=(*result.notes, _AT_ODDS)) if at_odds else result
 
 
 _NEUTRAL = "H_12(φ) and H_21(−φ) cancel, so the reduction prefers no phase difference. Higher orders decide."
@@ -110,3 +126,76 @@ _UNSETTLED = (
     "H is all but flat or has a corner there, so go by the runs."
 )
 _AT_ODDS = "Some runs do not end where H says. If weaker links mend that, these are beyond the reduction."
+
+
+def _links(question: Question) -> tuple[list[Link], list[Link]]:
+    forth, back = (" ".join(fields.one_or_more(question.values[way] or "")) for way in ("links", "back"))
+    return read_links(forth), read_links(back if back.strip() else forth)
+
+
+def _run(setup: Setup) -> Pair:
+    (links, back), terms = _links(setup), dict(setup.values["term"] or ()) or setup.values["terms"]
+    keywords = setup.keywords("variable", "strength", "starts", "periods")
+    return pair(setup.reduction, links, back=back, terms=terms, **keywords)
+
+
+def _offers(setup: Setup) -> dict[str, Offer]:
+    choices = {name: with_label(name, authors_name(setup.study, name)[:40]) for name in variable_names(setup.reduction)}
+    return {"variable": Offer(main_variable(setup.reduction), choices)}
+
+
+def curves_table(result: Pair, question: Question) -> Table:
+    runs = runs_table(result.basins, question)
+    facts = {"strength": result.strength, **runs.facts, **{block.name: block.values for block in runs.blocks[:3]}}
+    return Table([Block(name, getattr(result, name)) for name in ("phi", "h12", "h21", "drift")], facts, result.notes)
+
+
+def _json(result: Pair, setup: Setup) -> Json:
+    links, back = _links(setup)
+    curves = {key: getattr(result, key) for key in ("strength", "phi", "h12", "h21", "drift", "slope_uncertainty")}
+    wires = {"links": links, "back": back, "terms": result.study.couplings[-1].terms}
+    return wires | curves | runs_json(result.basins, setup)
+
+
+def _printed(result: Pair, setup: Setup) -> list[Paragraph]:
+    labels = element_labels(setup.study)
+    facts = [
+        [name, summary.listed([f"{numbered(labels, a)}:{numbered(labels, b)}" for a, b in way]) or "none"]
+        for name, way in zip(("copy 1 to 2", "copy 2 to 1"), _links(setup), strict=True)
+    ]
+    facts += [[f"term of {key}", text] for key, text in result.study.couplings[-1].terms.items()]
+    runs = runs_summary(result.basins, False, result.slope_uncertainty)
+    return [Listing([*facts, ["strength", f"{result.strength:g}"]], header=False), *runs.paragraphs()]
+
+
+_LINKS = "1:4 lets element 1 of one copy act on element 4 of the other. 2 means 2:2, and 1-3 means 1, 2, 3."
+_BACK = "The links from copy 2 to copy 1, if they differ. Write none for a one-way link."
+_TERM = 'In place of the coupling and its variable, as "v=v_j - v_i".'
+
+ANALYSIS = Analysis(
+    title="Two networks",
+    needs="reduction",
+    options=(
+        Option("links", "text", "Links", _LINKS, "1:1", words=True),
+        Option("back", "text", "Back", _BACK, words=True, placeholder="same"),
+        Option("terms", "choice", "Coupling", "The kind of link.", "diffusive", choices=TERMS, flag="--coupling"),
+        Option("variable", "choice", "Through", "The variable that the coupling acts on."),
+        Option("term", "text", "", _TERM, read=fields.term, repeats=True),
+        Option("strength", "number", "Strength", "Each link's weight: a weak one, unless given.", symbol="ε"),
+        replace(STARTS, hint="How many starting phase differences.", default=12),
+        Option("periods", "whole", "Periods", "Of each run: enough to settle, unless given.", most=MAX_PERIODS),
+    ),
+    run=_run,
+    table=curves_table,
+    summary=lambda result, running: runs_summary(
+        result.basins, running, result.slope_uncertainty, f"With links of strength {result.strength:g}, "
+    ),
+    json=_json,
+    printed=_printed,
+    offers=_offers,
+    invitation="Link two copies of this network, and see what phase difference they keep.",
+    formulas=r"""**Two networks.** If copy $a$ receives the weak input $G_{ab}$ from copy $b$, then
+
+$$H_{ab}(\varphi) = \big[\,Z(\psi + \varphi)\cdot G_{ab}(X(\psi + \varphi), X(\psi))\,\big], \qquad
+\frac{d\varphi}{dt} = H_{12}(\varphi) - H_{21}(-\varphi), \qquad \varphi = \theta_1 - \theta_2.$$""",
+)

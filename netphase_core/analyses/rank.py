@@ -1,17 +1,19 @@
 """Which elements to drive."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from math import comb
 
 import numpy as np
 
-from netphase_core.analyses.base.points import MapPoints, count, run_points
+from netphase_core.analyses.base.entry import Analysis, Json, Listing, Notes, Paragraph, Question, Setup
+from netphase_core.analyses.base.options import Option, count
+from netphase_core.analyses.base.points import MapPoints, run_points
 from netphase_core.analyses.selection.subsets import Scores, Set, Strengths, best_first, by_formula, exchange
 from netphase_core.arrays import Floats
 from netphase_core.control.defaults import driven_columns, with_defaults
 from netphase_core.control.design import check_limits, design_checked, harmonic_limit
-from netphase_core.control.methods import method_named
+from netphase_core.control.methods import TABLE, method_named
 from netphase_core.control.methods.method import Method
 from netphase_core.control.optimum import effective_psf, within_band
 from netphase_core.control.waveform import forcing_frequency
@@ -19,12 +21,16 @@ from netphase_core.errors import NetphaseError
 from netphase_core.progress import Progress, part, silent
 from netphase_core.reduction.result import Reduction
 from netphase_core.study.fields import fault
-from netphase_core.study.labels import element_labels
+from netphase_core.study.labels import element_labels, label_of
 from netphase_core.study.limits import MAX_ELEMENTS
 from netphase_core.study.resolve import check_forcing
 from netphase_core.study.schema import Forcing
+from netphase_core.study.settings import forcing_table
+from netphase_core.tables import summary
+from netphase_core.tables.data import Block, Table
 
 TOP = 200
+_PRINTED = 12
 _MOST_DESIGNS = 300  # where each set needs a design
 _SHORTLIST = 40
 
@@ -82,9 +88,8 @@ def rank(
         scores, exact = by_formula(psfs, size, top, power, forcing.detuning, progress, entry.first_harmonic)
     else:
         bounds, _ = by_formula(psfs, size, _MOST_DESIGNS, power, forcing.detuning, progress)
-        shared = (
-            replace(reduction, study=replace(reduction.study, forcing=Forcing(), title="")) if map_points else reduction
-        )
+        undriven = replace(reduction.study, forcing=Forcing(), title="")
+        shared = replace(reduction, study=undriven) if map_points else reduction
         exact, done = comb(len(psfs.elements), size) <= _MOST_DESIGNS, 0
 
         def designed(sets: Sequence[Set]) -> Scores:
@@ -154,3 +159,66 @@ def _none_locks(reduction: Reduction, likeliest: Forcing, method: Method, exact:
         reason = error.message
     what = f"No set of {len(likeliest.elements)}" + ("" if exact else " that the search tried")
     return NetphaseError("infeasible", f"{what} can lock. With elements {list(likeliest.elements[:12])}: {reason}")
+
+
+def _run(setup: Setup) -> Ranking:
+    size, top = setup.values["size"], setup.values["top"] or TOP
+    points = setup.map_points if method_named(setup.method).slow and size > 1 else None
+    forcing, progress = setup.study.forcing, setup.progress
+    return rank(setup.reduction, forcing, setup.method, size=size, top=top, progress=progress, map_points=points)
+
+
+def best_sets(ranking: Ranking, most: int | None = None) -> list[dict[str, object]]:
+    """The best sets as JSON."""
+    return [
+        {**asdict(choice), "labels": [label_of(ranking.labels, element) for element in choice.elements]}
+        for choice in ranking.ranking[:most]
+    ]
+
+
+def ranking_table(ranking: Ranking, question: Question) -> Table:
+    sets = np.array([choice.elements for choice in ranking.ranking])
+    places = range(1, sets.shape[1] + 1)
+    blocks = [
+        Block("rank", np.arange(1, len(sets) + 1)),
+        Block("stability", np.array([choice.stability for choice in ranking.ranking])),
+        Block("elements", sets, [f"element_{k}" for k in places]),
+    ]
+    if ranking.labels:
+        names = np.array([[label_of(ranking.labels, element) for element in row] for row in sets.tolist()])
+        blocks.append(Block("element_labels", names, [f"label_{k}" for k in places]))
+    facts = {"merit": ranking.merit, "exact": np.array(int(ranking.exact)), "power": np.array(ranking.forcing.power)}
+    return Table(blocks, facts, ranking.notes, ranking.labels)
+
+
+def _json(ranking: Ranking, setup: Setup) -> Json:
+    found = {"size": setup.values["size"], "ranking": best_sets(ranking), "forcing": forcing_table(ranking.forcing)}
+    return {"method": ranking.method, "exact": ranking.exact, "merit": ranking.merit, **found}
+
+
+def _printed(ranking: Ranking, setup: Setup) -> list[Paragraph]:
+    used, best = ranking.forcing, ranking.ranking[0].stability
+    facts = [*summary.period_and_checks(setup.reduction), ["method", ranking.method]]
+    facts += [["power", summary.number(used.power)], ["detuning", summary.number(used.detuning)]]
+    facts += [*summary.limits(used, ranking.method), ["ranking", "exact" if ranking.exact else "a search"]]
+    rows = [["rank", "elements", "stability", "of the best"]]
+    for place, choice in enumerate(ranking.ranking[: setup.values["top"] or _PRINTED], 1):
+        elements = summary.elements(ranking.labels, choice.elements)
+        rows.append([str(place), elements, summary.number(choice.stability), f"{choice.stability / best:.1%}"])
+    return [Listing(facts, header=False), Listing(rows), Notes([*ranking.notes, *setup.reduction.notes])]
+
+
+ANALYSIS = Analysis(
+    title="Best elements",
+    needs="forcing",
+    options=(
+        Option("size", "whole", "How many", "Elements driven together.", 1, most=MAX_ELEMENTS, symbol="K"),
+        Option("method", "choice", "Judged by", "The design whose stability counts.", "phase", choices=TABLE),
+        Option("top", "whole", "", f"Sets to give: {_PRINTED}, or {TOP} in JSON and files.", most=MAX_ELEMENTS),
+    ),
+    run=_run,
+    table=ranking_table,
+    json=_json,
+    printed=_printed,
+    in_explore=False,
+)

@@ -1,29 +1,37 @@
 """Follow a rhythm along a parameter, to where it ends."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from netphase_core.analyses.base.points import MapPoints, count, finite, run_points
+from netphase_core.analyses.base.entry import Analysis, Json, Listing, Notes, Paragraph, Question, Setup, Summary
+from netphase_core.analyses.base.options import Offer, Option, count, finite
+from netphase_core.analyses.base.points import MapPoints
 from netphase_core.analyses.continuation.branch import Branch
 from netphase_core.analyses.continuation.endings import Ending
 from netphase_core.analyses.continuation.reduced_cycle import SAMPLES, ReducedCycle, reduced_cycle
-from netphase_core.analyses.continuation.solution import Solution
-from netphase_core.analyses.continuation.stepping import Problem, Segment, continue_to
+from netphase_core.analyses.continuation.start import first_rhythm
+from netphase_core.analyses.continuation.stepping import Problem, segments
 from netphase_core.arrays import Complexes, Floats
 from netphase_core.control.defaults import driven_columns
+from netphase_core.digits import held
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import uniform
 from netphase_core.integrate.stepper import Monitor
+from netphase_core.model.build import build_model
 from netphase_core.progress import Progress, part, saying
 from netphase_core.reduction.cycle import DENSE_UP_TO
-from netphase_core.reduction.reduce import reduce
+from netphase_core.reduction.main_variables import main_variables
 from netphase_core.reduction.result import Reduction
 from netphase_core.reduction.simplify import Narrowing
-from netphase_core.study.parameter import Parameter, find_parameter, usual_range
+from netphase_core.study import fields
+from netphase_core.study.labels import described, with_label, with_unit
+from netphase_core.study.parameter import Parameter, find_parameter, owners_label, parameters, usual_range
 from netphase_core.study.resolve import check_forcing
 from netphase_core.study.schema import Forcing, Study
+from netphase_core.tables import summary
+from netphase_core.tables.data import Block, Table, labelled
 
 MOST_POINTS = 1001
 _MOST_COLUMNS = 100  # past this, only the driven variables' PSFs are kept
@@ -73,19 +81,18 @@ def sweep(
     swept, points = find_parameter(study, parameter), count(points, "points", 2, MOST_POINTS)
     grid = _grid(swept.value, start, stop, points)
     low, high = sorted(grid[[0, -1]].tolist())
-    origin, reduction, notes = _begin(study, known, swept, grid, saying(progress, 0.0, "Finding the rhythm"))
+    origin, reduction, notes = first_rhythm(study, known, swept, grid, saying(progress, 0.0, "Finding the rhythm"))
     every = np.arange(len(reduction.variables))
     columns = every if len(every) <= _MOST_COLUMNS else driven_columns(reduction, check_forcing(study))[:_MOST_COLUMNS]
     frame = reduction.inner.frame
     like = Narrowing(frame, frame.whole(reduction.inner.cycle.orbit.starts())) if frame else None
-    problem = Problem(
-        replace(study, forcing=Forcing(), title=""), swept, origin, high - low, tuple(columns.tolist()), like
-    )
+    undriven = replace(study, forcing=Forcing(), title="")
+    problem = Problem(undriven, swept, origin, high - low, tuple(columns.tolist()), like)
     branch = Branch(problem.study, swept, Monitor(saying(progress, 0.0, "Checking the rhythm")), like)
     with np.errstate(all="ignore"):
         first = branch.first(origin, reduction.inner.cycle, 1e-3 * problem.span)
         rows = {origin: reduced_cycle(branch, first, problem.columns)}
-    notes += [_LARGE] * (len(every) > DENSE_UP_TO)
+    notes += [_LARGE] if len(every) > DENSE_UP_TO else []
     names, show = [reduction.variables[k] for k in columns], watch or (lambda _: None)
     endings = dict[bool, Ending]()
 
@@ -93,7 +100,7 @@ def sweep(
         return _assemble(swept, (low, high), list(rows.values()), list(endings.values()), names, notes)
 
     def follow(values: Floats, report: Progress) -> None:
-        for segment in _segments(problem, first, values, map_points, report):
+        for segment in segments(problem, first, values, map_points, report):
             if segment.row:
                 rows[segment.row.value] = segment.row
             elif segment.ending:
@@ -114,24 +121,6 @@ def sweep(
     return result()
 
 
-def _segments(
-    problem: Problem, first: Solution, grid: Floats, map_points: MapPoints | None, progress: Progress
-) -> Iterator[Segment]:
-    """Outwards from the first cycle, both ways at once."""
-    # A value of the grid that rounding alone parts from the first would be a step of no length.
-    ahead = [np.sort(side * grid[side * (grid - first.value) > 1e-9 * problem.span]) * side for side in (-1, 1)]
-    ways = [(Segment((first,), 1e-4 * problem.span), targets.tolist()) for targets in ahead if len(targets)]
-    done, rounds = 0, max(len(targets) for targets in ahead)
-    while ways:
-        report = part(progress, done / rounds, (done + 1) / rounds)
-        items = [(replace(segment, row=None), targets[0]) for segment, targets in ways]
-        doing = f"Following the rhythm to {problem.parameter.label} = {' and '.join(f'{to:.4g}' for _, to in items)}"
-        segments = dict(run_points(continue_to, problem, items, map_points, report, doing))
-        yield from (segments[k] for k in range(len(ways)))
-        ways = [(segments[k], targets[1:]) for k, (_, targets) in enumerate(ways) if segments[k].row and targets[1:]]
-        done += 1
-
-
 _LARGE = "This is a large network: only the slowest exponent is given, and it is an estimate with no uncertainty."
 
 
@@ -143,34 +132,6 @@ def _grid(own: float, start: float | None, stop: float | None, points: int) -> F
         message = f"A sweep needs two different values, not {first:g} and {last:g}."
         raise NetphaseError("input", message, details={"key": "stop"})
     return np.linspace(first, last, points)
-
-
-def _begin(
-    study: Study, known: Reduction | None, swept: Parameter, grid: Floats, progress: Progress
-) -> tuple[float, Reduction, list[str]]:
-    """At the study's own value if that is in range and has a rhythm; else at the first end, or the middle, that has."""
-    own = [swept.value] * bool(grid.min() <= swept.value <= grid.max())
-    refusals = []
-    for value in dict.fromkeys([*own, *grid[[0, -1, len(grid) // 2]].tolist()]):
-        if value == swept.value and known:
-            return value, known, []
-        try:
-            reduction = reduce(study if value == swept.value else swept.at(study, value), modes=0, progress=progress)
-        except NetphaseError as error:
-            if error.kind in ("input", "limit"):
-                raise
-            refusals.append((value, error))
-            continue
-        why = "has no stable rhythm" if own else "is out of range"
-        note = (
-            f"The study's own {swept.label} = {swept.value:g} {why}, so this is the rhythm that its initial state "
-            f"leads to at {value:g}."
-        )
-        return value, reduction, [note] * (value != swept.value)
-    value, refusal = refusals[0]
-    tried = ", ".join(f"{value:g}" for value, _ in refusals)
-    message = f"There is no rhythm to follow at {swept.label} = {tried}. At {value:g}: {refusal.message}"
-    raise NetphaseError(refusal.kind, message, trajectory=refusal.trajectory)
 
 
 def _assemble(
@@ -198,3 +159,109 @@ def _assemble(
         period_uncertainties=np.array([row.period_uncertainty for row in rows]),
         exponent_uncertainties=np.array([row.exponent_uncertainties for row in rows]),
     )
+
+
+def _run(setup: Setup) -> Sweep:
+    values = setup.values
+    if values["variable"] is not None:
+        fields.choice(values["variable"], "--variable", build_model(setup.study).variables, "variable")
+    label = f"{values['parameter']}_{values['element']}" if values["element"] else values["parameter"]
+    return sweep(setup.study, label, values["from"], values["to"], **setup.keywords("points"))
+
+
+def _offers(setup: Setup) -> dict[str, Offer]:
+    study, known = setup.study, parameters(setup.study)
+    if not known:
+        return {"parameter": Offer("")}  # the sweep will say that there is none
+    label = next(label for label in (setup.values["parameter"], "I", "scale", *known) if label in known)
+    swept = find_parameter(study, label)
+    each = swept.is_per_element and sum(group.size for group in study.groups) > 1
+    if each and setup.values["element"]:
+        swept = find_parameter(study, f"{label}_{setup.values['element']}")
+    low, high = map(Offer, usual_range(swept.value))
+    parameter = Offer(label, {name: name for name in known})
+    return {"parameter": parameter, "element": Offer(applies=each), "from": low, "to": high}
+
+
+def _redraw_offers(result: Sweep, study: Study) -> dict[str, Offer]:
+    main, names = main_variables(study)[0], result.variables
+    usual = next((name for name in names if name.rpartition("_")[0] == main), names[0])
+    return {"variable": Offer(usual, dict(zip(names, described(study, names), strict=True)))}
+
+
+def cycles_table(result: Sweep, question: Question) -> Table:
+    modes = [f"exponent_{k + 1}" for k in range(result.exponents.shape[1])]
+    blocks = [
+        Block("value", result.values, [result.parameter]),
+        Block("period", result.periods),
+        Block("exponents", result.exponents, modes),
+        Block("period_uncertainty", result.period_uncertainties),
+        Block("exponent_uncertainties", result.exponent_uncertainties, [f"{mode}_uncertainty" for mode in modes]),
+    ]
+    facts = {"theta": result.theta, "psf": result.psf, "endings": np.array([end.value for end in result.endings])}
+    facts["ending_uncertainties"] = np.array([end.uncertainty for end in result.endings])
+    notes = (*(ending.message for ending in result.endings), *result.notes)
+    return labelled(Table([block for block in blocks if block.values.size], facts, notes), question.study)
+
+
+def psf_table(result: Sweep, question: Question) -> Table:
+    """A row for each phase, and a column for each value."""
+    variable = question.values["variable"]
+    psf = result.psf[:, :, result.variables.index(variable)].T
+    labels = [f"psf_{variable} at {result.parameter} = {value:.10g}" for value in result.values]
+    table = Table([Block("theta", result.theta), Block("psf", psf, labels)], {"values": result.values})
+    return labelled(table, question.study, [variable])
+
+
+def _json(result: Sweep, setup: Setup) -> Json:
+    endings = [asdict(end) | {"multiplier": [end.multiplier.real, end.multiplier.imag]} for end in result.endings]
+    return asdict(result) | {"exponents": list(map(summary.exponents_json, result.exponents)), "endings": endings}
+
+
+def _summary(result: Sweep, running: bool) -> Summary:
+    return Summary([ending.message for ending in result.endings] or ["Following the rhythm…" if running else _LASTS])
+
+
+def _printed(result: Sweep, setup: Setup) -> list[Paragraph]:
+    swept = with_label(result.parameter, owners_label(setup.study, result.parameter))
+    modes = [f"exponent {k + 1}" for k in range(min(result.exponents.shape[1], 3))]
+    rows, closest = [[swept, with_unit(setup.study, "period"), *modes]], min(np.diff(result.values), default=np.inf)
+    for k, value in enumerate(result.values):
+        digits = int(np.clip(np.log10(abs(value) / closest + 1) + 3, 7, 15))  # enough to tell the rows apart
+        period = held(result.periods[k], result.period_uncertainties[k], 8)
+        exponents = map(_exponent, result.exponents[k, :3], result.exponent_uncertainties[k])
+        rows.append([summary.number(value, digits), period, *exponents])
+    return [Listing(rows), Notes([end.message for end in result.endings], "End") if result.endings else _LASTS]
+
+
+def _exponent(value: complex, uncertainty: float) -> str:
+    turning = f" {'+' if value.imag > 0 else '-'}{held(abs(value.imag), uncertainty, 3)}i"
+    return held(value.real, uncertainty, 4) + (turning if abs(value.imag) > 0 else "")
+
+
+_LASTS = "The rhythm is stable over the whole range."
+_WHICH = "Such as I, or scale (the coupling's). Where elements differ in it, it is their mean, and all shift together."
+_FROM = "One end of the range, which by default reaches half the study's own value either side."
+
+ANALYSIS = Analysis(
+    title="Sweep",
+    needs="study",
+    options=(
+        Option("parameter", "choice", "Parameter", _WHICH, required=True, clears=("element", "from", "to")),
+        Option("element", "whole", "Of element", "Only this one's changes.", flag=None, placeholder="all"),
+        Option("from", "number", "From", _FROM),
+        Option("to", "number", "To", "The other end."),
+        Option("points", "whole", "Points", "Evenly spread.", 41, least=2, most=MOST_POINTS, on_page={"most": 201}),
+        Option("variable", "choice", "PSF of", "The variable whose PSF is drawn, such as v_1.", redraws=True),
+    ),
+    run=_run,
+    table=cycles_table,
+    summary=_summary,
+    json=_json,
+    printed=_printed,
+    offers=_offers,
+    redraw_offers=_redraw_offers,
+    invitation="Follow this rhythm as a parameter changes, to where it ends.",
+    formulas=r"""**Sweeps.** A rhythm is stable while every multiplier $e^{\lambda T}$ but the trivial one is inside
+the unit circle.""",
+)

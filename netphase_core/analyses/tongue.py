@@ -1,25 +1,37 @@
 """The Arnold tongue of a waveform: the detunings and powers at which it locks the rhythm."""
 
+import re
+from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from math import gcd
 
 import numpy as np
 
-from netphase_core.analyses.base.points import MapPoints, count, finite, run_points
-from netphase_core.analyses.basins import undecided
+from netphase_core.analyses.base.entry import Analysis, Listing, Paragraph, Question, Setup, Summary
+from netphase_core.analyses.base.options import Option, count
+from netphase_core.analyses.base.points import MapPoints, run_points
+from netphase_core.analyses.entrainment import grid
 from netphase_core.analyses.entrainment.forced_run import SharedInput, run_forced, shared_input
 from netphase_core.analyses.entrainment.resonance import Resonance, resonance, trusted_power
 from netphase_core.analyses.entrainment.slips import SLIPS_WITHIN
-from netphase_core.analyses.entrainment.stopping import RunResult
+from netphase_core.analyses.entrainment.stopping import (
+    MAP_PERIODS,
+    MOST_PERIODS,
+    OUTCOMES,
+    RunResult,
+    outcome_columns,
+    undecided,
+)
 from netphase_core.arrays import Floats
 from netphase_core.control.waveform import Waveform
 from netphase_core.errors import NetphaseError
 from netphase_core.progress import Progress, part
 from netphase_core.reduction.result import Reduction
 from netphase_core.study.limits import MAX_PERIODS
+from netphase_core.tables import summary
+from netphase_core.tables.data import Block, Facts, Table
 
-MOST_SIDE = 101
 MOST_RATIO = 8
 _NEIGHBOURS = [(n, m) for n in range(1, 5) for m in range(1, 5) if gcd(n, m) == 1]
 
@@ -74,7 +86,7 @@ def tongue(
     size: int = 21,
     detunings: Sequence[float] | None = None,
     powers: Sequence[float] | None = None,
-    periods: int = 3000,
+    periods: int = MAP_PERIODS,
     simulate: bool = True,
     trust: bool = True,
     progress: Progress | None = None,
@@ -88,22 +100,22 @@ def tongue(
     A run that is not decided within `periods` is "undecided". `watch` is given the map so far, as it fills in.
     """
     drive, show = shared_input(reduction, waveform), watch or (lambda _: None)
-    size, periods = count(size, "size", 2, MOST_SIDE), count(periods, "periods", 1, MAX_PERIODS)
+    size, periods = count(size, "size", 2, grid.MOST_SIDE), count(periods, "periods", 1, MAX_PERIODS)
     own = resonance(drive, _ratio(ratio))
-    columns = None if detunings is None else _detunings(detunings, reduction.omega)
-    rows = None if powers is None else _powers(powers)
+    columns = None if detunings is None else grid.checked_detunings(detunings, reduction.omega)
+    rows = None if powers is None else grid.checked_powers(powers)
 
     def blank(trusted: float | None, *notes: str) -> Tongue:
         top = waveform.power if trusted is None else max(4 * trusted, min(waveform.power, 25 * trusted))
-        heights = _rising(top, size) if rows is None else rows
-        across = _frame(own, heights.max(), size) if columns is None else columns
+        heights = grid.rising_powers(top, size) if rows is None else rows
+        across = grid.framing_detunings(own, heights.max(), size) if columns is None else columns
         unknown = np.full((len(heights), len(across)), np.nan)
         frequencies = np.array([own.frequency(detuning) for detuning in across])
         wedges, pending = _wedges(drive, own, across), np.full(unknown.shape, "pending", dtype="U11")
         axes = own.ratio, across, frequencies, heights
         return Tongue(*axes, wedges, pending, unknown, unknown, trusted, notes, unknown)
 
-    result = blank(None, *[_FLAT.format(*own.ratio)] * own.flat)
+    result = blank(None, _FLAT.format(*own.ratio)) if own.flat else blank(None)
     show(result)
     if not simulate:
         return result
@@ -144,61 +156,11 @@ _FLAT = (
 )
 
 
-def _rising(top: float, size: int) -> Floats:
-    """Even steps in the input's size, in which the predicted edges are straight."""
-    return top * (np.arange(1, size + 1) / size) ** 2
-
-
-def even_powers(top: float | None, size: int) -> list[float] | None:
-    if top is not None and not top > 0:
-        raise NetphaseError("input", f"The highest power must be above 0, not {top:g}.")
-    return None if top is None else list(_rising(top, size).tolist())
-
-
-def even_detunings(low: float | None, high: float | None, size: int) -> list[float] | None:
-    """An end that is left out is the opposite of the other."""
-    ends = [end for end in (low, high) if end is not None]
-    if not ends:
-        return None
-    first, last = ends if len(ends) == 2 else (-ends[0], ends[0])
-    if first == last:
-        raise NetphaseError("input", f"The detunings need two different ends, not {first:g} twice.")
-    return list(np.linspace(first, last, size).tolist())
-
-
 def _ratio(ratio: tuple[int, int]) -> tuple[int, int]:
     if np.shape(ratio) != (2,):
         raise NetphaseError("input", "ratio must be two whole numbers, such as (1, 2).", details={"key": "ratio"})
     n, m = (count(value, "ratio", 1, MOST_RATIO) for value in ratio)
     return n // gcd(n, m), m // gcd(n, m)
-
-
-def _detunings(values: Sequence[float], omega: float) -> Floats:
-    detunings = np.unique(finite(values, "detunings", MOST_SIDE))
-    if not -20 * omega <= detunings[0] <= detunings[-1] <= 0.95 * omega:
-        raise NetphaseError(
-            "input",
-            f"The detunings must be from {-20 * omega:.4g} to {0.95 * omega:.4g}: at omega = {omega:.6g} the input "
-            "would have no frequency left. For a much slower or faster input, choose another ratio.",
-            details={"key": "detunings"},
-        )
-    return detunings
-
-
-def _powers(values: Sequence[float]) -> Floats:
-    powers = np.unique(finite(values, "powers", MOST_SIDE))
-    if powers[0] <= 0:
-        raise NetphaseError("input", f"The powers must be above 0, not {powers[0]:g}.", details={"key": "powers"})
-    return powers
-
-
-def _frame(own: Resonance, power: float, size: int) -> Floats:
-    """Detunings that take in the tip, and both edges at the highest power."""
-    half = max(1.3 * own.half_width, 0.05 * own.reach * own.flat)
-    ends = np.sqrt(power) * np.array([min(own.centre - half, -0.2 * half), max(own.centre + half, 0.2 * half)])
-    low, high = np.clip(ends, -0.6 * own.omega, 0.6 * own.omega)
-    detunings = np.linspace(low, high, size)
-    return np.where(np.abs(detunings) < 1e-6 * (high - low), 0.0, detunings)
 
 
 def _wedges(drive: SharedInput, own: Resonance, detunings: Floats) -> tuple[Wedge, ...]:
@@ -209,5 +171,93 @@ def _wedges(drive: SharedInput, own: Resonance, detunings: Floats) -> tuple[Wedg
         if (n, m) == own.ratio or detunings[0] <= tip <= detunings[-1]:
             other = own if (n, m) == own.ratio else resonance(drive, (n, m))
             low, high = (stretch * (other.centre + side * other.half_width) for side in (-1, 1))
-            wedges += [Wedge((n, m), tip, low, high)] * (other is own or not other.flat)
+            if other is own or not other.flat:
+                wedges.append(Wedge((n, m), tip, low, high))
     return tuple(wedges)
+
+
+def _read_ratio(text: str) -> tuple[int, int]:
+    if not (found := re.fullmatch(r"\s*([0-9]{1,4})\s*[:/]\s*([0-9]{1,4})\s*", text)):
+        raise NetphaseError("input", f"expected two whole numbers such as 1:2, not {text!r}")
+    return int(found[1]), int(found[2])
+
+
+def _run(setup: Setup) -> Tongue:
+    values, keywords = setup.values, setup.keywords("ratio", "size", "periods")
+    keywords["detunings"] = grid.even_detunings(values["min_detuning"], values["detuning"], values["size"])
+    keywords["powers"] = grid.even_powers(values["power"], values["size"])
+    return tongue(setup.reduction, setup.waveform, simulate=not values["predict_only"], **keywords)
+
+
+def points_table(result: Tongue, question: Question) -> Table:
+    """A row for each point."""
+    low, high = result.wedges[0].edges(result.powers[:, None])
+    columns = {
+        "detuning": result.detunings,
+        "frequency": result.frequencies,
+        "power": result.powers[:, None],
+        "predicted_low": low,
+        "predicted_high": high,
+        "predicted": result.predicted * 1.0,
+        "rotation": result.rotation,
+        "phase": result.phase,
+    }
+    blocks = [Block(name, np.broadcast_to(values, result.phase.shape).ravel()) for name, values in columns.items()]
+    facts: Facts = {"ratio": np.array(result.ratio), "trusted_power": result.trusted_power or np.nan}
+    blocks += [outcome_columns(result.outcomes), Block("uncertainty", result.uncertainty.ravel())]
+    return Table(blocks, facts, result.notes)
+
+
+def _tally(result: Tongue) -> str:
+    counted = Counter(result.outcomes.ravel().tolist())
+    found = ", ".join(f"{counted[name]} {name}" for name in OUTCOMES if counted[name])
+    predicted = f"The reduction predicts that {result.predicted.sum()} of {result.outcomes.size} points lock."
+    return predicted + (f" The full network: {found}." if found else "")
+
+
+def _printed(result: Tongue, setup: Setup) -> list[Paragraph]:
+    across = " to ".join(summary.number(end, 4) for end in result.detunings[[0, -1]])
+    facts = [["method", setup.method], summary.forcing(setup.waveform, setup.study)[0]]
+    facts += [["ratio", "{}:{}".format(*result.ratio)], ["detunings", across]]
+    picture = [["power", "predicted", "full network", "predicted range"]]
+    for k, (low, high) in reversed(list(enumerate(zip(*result.wedges[0].edges(result.powers), strict=True)))):
+        predicted = "".join(np.where(result.predicted[k], "#", "."))
+        found = "".join(_MARKS.get(name, "") for name in result.outcomes[k])
+        picture.append([summary.number(result.powers[k], 3), predicted, found, f"{low:.3g} to {high:.3g}"])
+    key = ", ".join(f"{mark} {name}" for name, mark in _MARKS.items() if name in result.outcomes)
+    return [Listing(facts, header=False), Listing(picture), key, _tally(result)]
+
+
+_MARKS = {"locked": "#", "slipping": ".", "other ratio": "o", "trapped": "~", "rhythm lost": "x", "undecided": "?"}
+_RATIO = "n:m is n cycles of the rhythm in m periods of the input."
+_RATIOS = ("1:1", "1:2", "2:1", "1:3", "3:1", "2:3", "3:2", "1:4", "4:1", "3:4", "4:3")
+_POWER = "The highest power. By default it is well above the trusted one."
+_DETUNING = "The highest detuning. By default the map frames the tongue."
+_POSITIVE = {"positive": True}
+
+ANALYSIS = Analysis(
+    title="Tongue",
+    needs="input",
+    options=(
+        Option("ratio", "choice", "Ratio", _RATIO, "1:1", read=_read_ratio, on_page={"choices": _RATIOS}),
+        Option("power", "number", "Top power", _POWER, flag="--max-power", on_page=_POSITIVE),
+        Option("detuning", "number", "Detuning, ±", _DETUNING, flag="--max-detuning", on_page=_POSITIVE),
+        Option("min_detuning", "number", "", "The lowest. By default it is the opposite of the highest."),
+        Option("size", "whole", "Grid", "Points on each axis.", 21, least=2, most=grid.MOST_SIDE, on_page={"most": 61}),
+        MOST_PERIODS,
+        Option("predict_only", "switch", "", "Do not run the full network."),
+    ),
+    run=_run,
+    table=points_table,
+    summary=lambda result, running: Summary([_tally(result)]),
+    json=lambda result, setup: asdict(result) | {"outcomes": result.outcomes.tolist(), "predicted": result.predicted},
+    printed=_printed,
+    invitation="Find the detunings and powers at which this input's shape locks the rhythm.",
+    formulas=r"""**Tongues.** For $n$ cycles of the rhythm in $m$ periods of the input,
+$\varphi = \theta - \tfrac nm \Omega t$ and $\Delta = \omega - \tfrac nm \Omega$, and
+
+$$\frac{d\varphi}{dt} = \Delta + \Gamma_{n:m}(\varphi), \qquad
+\Gamma_{n:m}(\varphi) = [\,z(\varphi + n\psi)\cdot p(m\psi)\,].$$
+
+It locks while $-\max\Gamma < \Delta < -\min\Gamma$, a range that grows as $\sqrt P$.""",
+)

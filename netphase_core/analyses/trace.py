@@ -1,26 +1,32 @@
 """The plain time course from the initial state, with time running: what the model's authors plotted."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
-from netphase_core.analyses.base.points import count, finite
+from netphase_core.analyses.base.entry import Analysis, Json, Listing, Paragraph, Question, Setup
+from netphase_core.analyses.base.options import Option, count, finite
+from netphase_core.analyses.time_course.sampling import APART, SampledRun, default_span, with_clocks
 from netphase_core.arrays import Floats
-from netphase_core.errors import NetphaseError, Trajectory
+from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
-from netphase_core.integrate.kernels.steps import ESCAPED, PAUSED, STALLED
-from netphase_core.integrate.stepper import Flow, Monitor, Stepper
-from netphase_core.model.build import Model, compile_outputs
+from netphase_core.integrate.stepper import Monitor
+from netphase_core.model.build import compile_outputs
 from netphase_core.progress import Progress, part
 from netphase_core.reduction.scales import guess_scales, measure_scales
 from netphase_core.reduction.simplify import started_model
+from netphase_core.study import fields
+from netphase_core.study.labels import described, element_labels, element_of, label_of, with_label, with_unit
+from netphase_core.study.parameter import meant_name, numbered_groups, values_in
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Study
 from netphase_core.study.system import TIME
+from netphase_core.tables import summary
+from netphase_core.tables.data import Block, Table, labelled, name_facts
 
 _MOST_NUMBERS = 50_000_000
-_MOST_STEPS = 20_000_000
-_APART = 1e-3  # of a variable's range
+_MOST_ROWS, _MOST_COLUMNS, _MOST_LISTED = 21, 6, 20  # of the printed tables
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +49,7 @@ def trace(study: Study, time: float | None = None, samples: int = 501, *, progre
 
     Without a time, the run is long enough to show some cycles, or the approach to rest.
     """
-    running, start = _with_clocks(study)
+    running, start = with_clocks(study)
     model, system = started_model(running), resolve(running)
     pairs = list(zip(study.groups, resolve(study).groups, system.groups, strict=True))
     clocks = np.concatenate([[TIME == name not in eq.states for name in run.states] * g.size for g, eq, run in pairs])
@@ -56,12 +62,12 @@ def trace(study: Study, time: float | None = None, samples: int = 501, *, progre
     ]
     samples = count(samples, "samples", 2, max(2, _MOST_NUMBERS // (model.size + len(helpers))))
     with np.errstate(all="ignore"):
-        span = _telling_span(model, clocks, Monitor(part(progress, 0, 0))) if time is None else finite(time, "time")[0]
+        span = default_span(model, clocks, Monitor(part(progress, 0, 0))) if time is None else finite(time, "time")[0]
         if not start + span > start:
             raise NetphaseError("input", f"time must be above 0, not {span:g}.", details={"key": "time"})
         elapsed = span * np.arange(samples) / (samples - 1)
         # The first run shows each variable's size, and how far the second can be trusted.
-        run = _Run(model, clocks, elapsed, start)
+        run = SampledRun(model, clocks, elapsed, start)
         rough = run.sample(1e-8, guess_scales(model, model.initial).floor, Monitor(part(progress, 0.0, 0.4)))
         floor = 1e-2 * measure_scales(model, elapsed, rough, np.abs(rough).max(axis=0)).floor
         states = run.sample(1e-11, floor, Monitor(part(progress, 0.4, 1.0)))
@@ -69,7 +75,7 @@ def trace(study: Study, time: float | None = None, samples: int = 501, *, progre
         values = problems.evaluate(field, compile_outputs(running).address, states, len(helpers)) if helpers else states
     notes = ["Noise is off."] if any(np.any(sigma) for g in study.groups for sigma in g.noise.values()) else []
     ranges = np.maximum(np.ptp(states, axis=0), 1e-3 * np.abs(states).max(axis=0) + 1e4 * floor)
-    if (apart := (np.abs(states - rough) > _APART * ranges).any(axis=1)).sum() > max(1, samples // 100):
+    if (apart := (np.abs(states - rough) > APART * ranges).any(axis=1)).sum() > max(1, samples // 100):
         notes.append(
             f"From t = {start + elapsed[apart.argmax()]:.4g} on, the details depend on the integration's accuracy, as "
             "they do in chaos or after many cycles. Trust the pattern there, and not each value."
@@ -79,77 +85,90 @@ def trace(study: Study, time: float | None = None, samples: int = 501, *, progre
     return Trace(study, start + elapsed, variables, states[:, ~clocks], outputs, tuple(notes))
 
 
-def _with_clocks(study: Study) -> tuple[Study, float]:
-    """The study with `t` as a state of each element that reads it, and the time at its start."""
-    groups, starts = [], []
-    for group, equations in zip(study.groups, resolve(study).groups, strict=True):
-        if TIME in equations.parameters:
-            parameters = dict(group.parameters)
-            initial = {**group.initial, TIME: parameters.pop(TIME, 0.0)}
-            starts.append(float(np.min(initial[TIME])))
-            group = replace(group, equations=f"{group.equations}\n{TIME}' = 1", parameters=parameters, initial=initial)
-        groups.append(group)
-    return replace(study, groups=tuple(groups)), min(starts, default=0.0)
+def chosen_names(question: Question) -> list[str]:
+    study, words = question.study, ",".join(question.values["show"] or ()).split(",")
+    known = {name: None for group in resolve(study).groups for name in (*group.states, *dict(group.helpers))}
+    return [
+        meant_name(study, word, known) or fields.choice(word, "--show", known, "variable or helper")
+        for word in filter(None, map(str.strip, words))
+    ]
 
 
-@dataclass(frozen=True, eq=False)
-class _Run:
-    model: Model
-    clocks: np.typing.NDArray[np.bool_]
-    elapsed: Floats
-    start: float
-
-    def sample(self, tolerance: float, floor: Floats, monitor: Monitor) -> Floats:
-        """From sample to sample, so that no step is long enough to miss what a plot could show."""
-        model, timed = self.model, self.clocks.any()
-        stepper, steps = Stepper(model, problems.free(model), tolerance, monitor), _MOST_STEPS
-        states = np.tile(model.initial, (len(self.elapsed), 1))
-        for k in range(1, len(self.elapsed)):
-            if k % 64 == 1:
-                monitor.report(k / len(self.elapsed), "Running the model")
-            # Rounding must not decide whether an event at a sample's very time is seen: the clocks are set to it.
-            end = self.elapsed[k] - (1e-13 * abs(self.start + self.elapsed[k]) if timed and model.events else 0.0)
-            flow = stepper.run(states[k - 1], self.elapsed[k - 1], end, floor, steps=steps)
-            steps -= len(flow.record)
-            if not flow.reached:
-                raise self._failure(flow, states[:k])
-            states[k] = np.where(self.clocks, model.initial + self.elapsed[k], flow.state)
-            if timed and stepper.switchboard and len(stepper.switchboard.crossed(states[k])):
-                states[k] = stepper.switchboard.fire(states[k].copy())[0]
-        return states
-
-    def _failure(self, flow: Flow, states: Floats) -> NetphaseError:
-        model, time = self.model, self.start + flow.times[-1]
-        shown = np.flatnonzero(~self.clocks)[:40]
-        path = Trajectory(
-            self.start + self.elapsed[: len(states)], states[:, shown], tuple(model.variables[k] for k in shown)
-        )
-        if flow.halt:
-            return NetphaseError("unresolved", f"At t = {time:.6g}: {flow.halt}", trajectory=path)
-        if flow.status == PAUSED:
-            message = f"The run has taken {_MOST_STEPS:,} steps by t = {time:.6g}. Ask for a shorter time."
-            return NetphaseError("limit", message, trajectory=path)
-        speeds = np.abs(np.nan_to_num(problems.rates(model, flow.state), nan=np.inf)) / (np.abs(states[-1]) + 1e-300)
-        k = int((np.abs(flow.state) if flow.status == ESCAPED else speeds).argmax())
-        cause = "its rate blows up or is undefined" if flow.status == STALLED else "it blows up"
-        return NetphaseError(
-            "divergence",
-            f"The solution ends at t = {time:.6g}, with {model.variables[k]} = {flow.state[k]:.4g}: {cause}. Ask for a "
-            "shorter time, or look for a division by zero, or a logarithm or root of a negative number.",
-            trajectory=path,
-        )
+def _run(setup: Setup) -> Trace:
+    chosen_names(setup)  # a wrong one is refused before the work
+    return trace(setup.study, setup.values["time"], setup.values["samples"], progress=setup.progress)
 
 
-def _telling_span(model: Model, clocks: np.typing.NDArray[np.bool_], monitor: Monitor) -> float:
-    """Until what comes to rest has done so; or else as far as some hundreds of steps, or ten spikes, go."""
-    stepper = Stepper(model, problems.free(model), 1e-6, monitor)
-    flow = stepper.run(model.initial, 0.0, problems.FOREVER, guess_scales(model, model.initial).size, "states", 800)
-    times, states = flow.times, np.vstack([model.initial, flow.record[:, 0]])[:, ~clocks]
-    moving = np.abs(states - states[-1]) > _APART * np.ptp(states, axis=0)
-    lasts = times[np.minimum(len(times) - moving[::-1].argmax(axis=0), len(times) - 1)][moving.any(axis=0)]
-    # Once all else is at rest the steps grow without bound, and a counter grows with them.
-    lasts = lasts[lasts < 1e-6 * times[-1]] if (lasts < 1e-6 * times[-1]).any() and flow.status != PAUSED else lasts
-    span = min(1.2 * lasts.max(initial=0.0), 0.9 * times[-1])
-    if len(flow.events) > (most := 20 * int(model.elements[-1])):
-        span = min(span, flow.events[most].time)
-    return float(f"{span:.2g}") if 0 < span < 1e15 else 10.0
+def course_table(trace: Trace, question: Question) -> Table:
+    helpers = tuple(trace.outputs)
+    blocks = [Block("time", trace.times)]
+    if trace.variables:
+        blocks.append(Block("states", trace.states, trace.variables))
+    if helpers:
+        blocks.append(Block("outputs", np.column_stack(list(trace.outputs.values())), helpers))
+    table = Table(blocks, name_facts(trace.study, names=trace.variables, output_names=helpers))
+    return labelled(table, trace.study, (*trace.variables, *helpers))
+
+
+def _json(result: Trace, setup: Setup) -> Json:
+    about = {"file_notes": setup.study.notes, "parameters": _parameters(setup.study)}
+    return about | {key: getattr(result, key) for key in ("times", "variables", "states", "outputs")}
+
+
+def _parameters(study: Study) -> dict[str, float]:
+    """Named as the columns are. One that a reset assigns is among the variables."""
+    return {
+        f"{name}_{first + k}": value[k] if isinstance(value, tuple) else value
+        for group, parsed, first in numbered_groups(study)
+        for name, value in values_in(group, parsed, "parameter").items()
+        if name != TIME and name not in parsed.states
+        for k in range(group.size)
+    }
+
+
+def _printed(result: Trace, setup: Setup) -> list[Paragraph]:
+    columns = dict(zip(result.variables, result.states.T, strict=True))
+    if chosen := chosen_names(setup):
+        every = columns | result.outputs
+        columns = {key: values for name in chosen for key, values in every.items() if key.rpartition("_")[0] == name}
+    return [_course(result, columns), _ranges(setup.study, columns)]
+
+
+def _course(result: Trace, columns: Mapping[str, Floats]) -> Listing:
+    total, shown = len(result.times), list(columns)[:_MOST_COLUMNS]
+    picked = np.linspace(0, total - 1, min(total, _MOST_ROWS)).round().astype(int)
+    rows = [
+        [summary.number(float(result.times[k]), 7), *(summary.number(float(columns[c][k])) for c in shown)]
+        for k in picked
+    ]
+    labels = element_labels(result.study)
+    headings = [with_label(column, label_of(labels, element_of(column))) for column in shown]
+    rows.insert(0, [with_unit(result.study, "time"), *headings])
+    if len(picked) == total and len(shown) == len(columns):
+        return Listing(rows)
+    part = f"{len(picked)} of {total:,} samples and {len(shown)} of {len(columns):,} columns"
+    return Listing(rows, footer=f"({part}; --show chooses columns, and --out or --json gives all)")
+
+
+def _ranges(study: Study, columns: Mapping[str, Floats]) -> Listing:
+    rows = [["variable", "least sample", "greatest sample"]]
+    for name, values in zip(described(study, list(columns)[:_MOST_LISTED]), columns.values(), strict=False):
+        rows.append([name, *(summary.number(float(end.reduce(values))) for end in (np.fmin, np.fmax))])
+    more = f"({len(columns) - _MOST_LISTED:,} more)" if len(columns) > _MOST_LISTED else ""
+    return Listing(rows, footer=more)
+
+
+ANALYSIS = Analysis(
+    title="Time course",
+    needs="study",
+    options=(
+        Option("time", "number", "Time", "How long to run. By default, a span that suits the model."),
+        Option("samples", "whole", "", "Evenly spread, with both ends.", 501, least=2, most=10_000_000),
+        Option("show", "text", "", "The variables and helpers in the tables and the figure.", words=True, repeats=True),
+    ),
+    run=_run,
+    table=course_table,
+    json=_json,
+    printed=_printed,
+    in_explore=False,
+)

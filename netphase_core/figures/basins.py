@@ -7,9 +7,11 @@ import numpy as np
 import plotly.graph_objects as go
 
 from netphase_core import Basins
+from netphase_core.analyses.basins import runs_table
 from netphase_core.arrays import Floats
 from netphase_core.figures.canvas import Canvas, key, line, phase_axis, rule
 from netphase_core.figures.columns import beside, root_axis
+from netphase_core.figures.plots import Figures, Plot
 from netphase_core.figures.style import LIGHT, Json, Style, element_colour
 from netphase_core.integrate.curve import wrap
 
@@ -86,3 +88,15 @@ def _broken(x: Floats, phase: Floats) -> tuple[Floats, Floats]:
         xs.append(x[k])
         ys.append(phase[k])
     return np.array(xs), np.array(ys)
+
+
+_COLOURS = "Each path has the colour of the stable point that it ends at."
+_TRUE = f"The true phase, with nothing left out. {_COLOURS}"
+
+FIGURES = Figures(
+    lambda result, question, **look: basins(result, **look),
+    (
+        Plot("basins-predicted", "By the reduced model", _COLOURS, runs_table, ("predicted",), symbol="Γ"),
+        Plot("basins-simulated", "By the full network", _TRUE, runs_table, ("simulated",)),
+    ),
+)

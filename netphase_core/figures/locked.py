@@ -1,19 +1,14 @@
 """Where the full network truly locks."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from math import tau
-from typing import TYPE_CHECKING
 
 import numpy as np
 import plotly.graph_objects as go
 
+from netphase_core.control.waveform import LockedState
 from netphase_core.figures.canvas import Canvas, axis, key, line, phase_axis
 from netphase_core.figures.style import LIGHT, Json, Style, escape, method_line
-
-if TYPE_CHECKING:
-    from netphase_core import LockedState
 
 
 def locked_states(states: Mapping[str, LockedState], *, style: Style = LIGHT) -> go.Figure:

@@ -1,17 +1,12 @@
 """Which elements to drive."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import plotly.graph_objects as go
 
+from netphase_core.analyses.rank import Ranking, ranking_table
 from netphase_core.figures.canvas import Canvas, axis
 from netphase_core.figures.panels import element_name
+from netphase_core.figures.plots import Figures, Plot
 from netphase_core.figures.style import LIGHT, Style, escape, method_colour
-
-if TYPE_CHECKING:
-    from netphase_core import Ranking
 
 _MOST_BARS = 10
 
@@ -23,7 +18,7 @@ def ranking(ranking: Ranking, *, style: Style = LIGHT) -> go.Figure:
     most = 3 if ranking.labels else 5
     names = [
         ", ".join(element_name(ranking.labels, k, 24 // min(size, most)) for k in choice.elements[:most])
-        + ", …" * (size > most)
+        + (", …" if size > most else "")
         for choice in best
     ]
     places = list(range(len(best)))
@@ -41,3 +36,10 @@ def ranking(ranking: Ranking, *, style: Style = LIGHT) -> go.Figure:
     canvas = Canvas(axis(f"stability of {escape(ranking.method)}", style), [1], style)
     canvas.panel(axis("elements", style, tickvals=places, ticktext=names, autorange="reversed", showgrid=False), [bars])
     return canvas.figure(showlegend=False)
+
+
+_HINT = "How stably each set of elements would lock the rhythm, with the same total power."
+
+FIGURES = Figures(
+    lambda result, question, **look: ranking(result, **look), (Plot("rank", "Best elements", _HINT, ranking_table),)
+)

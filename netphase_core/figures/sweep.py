@@ -7,11 +7,13 @@ import numpy as np
 import plotly.graph_objects as go
 
 from netphase_core import NetphaseError, Study, Sweep
+from netphase_core.analyses.sweep import cycles_table, psf_table
 from netphase_core.arrays import Floats
 from netphase_core.digits import held
 from netphase_core.figures.canvas import Canvas, axis, colour_bar, line, phase_axis
 from netphase_core.figures.columns import beside, cell_edges
 from netphase_core.figures.panels import short, titled
+from netphase_core.figures.plots import Figures, Plot
 from netphase_core.figures.style import LIGHT, Json, Style, element_colour, escape, symbol
 from netphase_core.study.labels import element_labels, element_of, label_of, with_label, with_unit
 from netphase_core.study.parameter import owners_label
@@ -43,7 +45,7 @@ def _parameter_axis(result: Sweep, study: Study | None, style: Style) -> Json:
     for ending in result.endings:
         low, high = (ending.value, high) if ending.value < result.origin else (low, ending.value)
     room = 0.06 * (high - low) or 0.01 * (result.bounds[1] - result.bounds[0])
-    reach = [low - room * (low != result.bounds[0]), high + room * (high != result.bounds[1])]
+    reach = [low if low == result.bounds[0] else low - room, high if high == result.bounds[1] else high + room]
     title = "coupling scale" if result.parameter == "scale" else titled(study, result.parameter)
     return axis(with_label(title, short(owners_label(study, result.parameter))), style, range=reach, nticks=7)
 
@@ -111,3 +113,14 @@ def _mark_endings(canvas: Canvas, result: Sweep, panels: Sequence[str]) -> None:
         {**look, "x": end.value, "text": end.kind, "xanchor": "right" if end.value < result.origin else "left"}
         for end in result.endings
     ]
+
+
+_STABLE = "The rhythm is stable while every exponent is below 0."
+
+FIGURES = Figures(
+    lambda result, question, **look: sweep(result, question.values["variable"], study=question.study, **look),
+    (
+        Plot("sweep", "Period and stability", _STABLE, cycles_table, ("cycle",)),
+        Plot("sweep-psf", "Phase sensitivity (PSF)", "One variable's PSF, at each value.", psf_table, ("psf",), "Z"),
+    ),
+)

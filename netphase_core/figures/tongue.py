@@ -7,10 +7,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from netphase_core import Tongue
+from netphase_core.analyses.tongue import points_table
 from netphase_core.arrays import Floats
 from netphase_core.digits import held
 from netphase_core.figures.canvas import Canvas, axis, colour_bar, key, line
 from netphase_core.figures.columns import beside, cell_edges, root_axis
+from netphase_core.figures.plots import Figures, Plot
 from netphase_core.figures.style import LIGHT, Json, Style
 
 # As (on light, on dark).
@@ -47,7 +49,7 @@ def tongue(
             canvas.data.append({**limit, "hovertemplate": f"{words}<extra></extra>"})
             place = {"xref": "x domain", "x": 0.01, "xanchor": "left", "yref": "y", "y": level, "yanchor": "top"}
             label = {"text": words, "showarrow": False, "font": {"color": style.ink}, "bgcolor": style.paper}
-            canvas.layout["annotations"] = [{**place, **label, "yshift": -3}] * (part == "outcome")
+            canvas.layout["annotations"] = [{**place, **label, "yshift": -3}] if part == "outcome" else []
         canvases.append(canvas)
     return beside(canvases, showlegend=True)
 
@@ -71,7 +73,7 @@ def _outcomes(result: Tongue, style: Style) -> list[Json]:
         codes[result.outcomes == name] = code
         scale += [[(code + side) / len(_OUTCOMES), colours[style.dark]] for side in (0, 1)]
         marker = {"symbol": "square", "size": 11 * style.scale, "color": colours[style.dark]}
-        keys += [key(name, mode="markers", marker=marker)] * (name in result.outcomes)
+        keys += [key(name, mode="markers", marker=marker)] if name in result.outcomes else []
     look = {"colorscale": scale, "zmin": -0.5, "zmax": len(_OUTCOMES) - 0.5, "showscale": False, "colorbar": {}}
     meta = {"role": "outcome", "codes": list(_OUTCOMES)}
     return [{**_described(result), "z": codes, "xgap": 0.5, "ygap": 0.5, **look, "meta": meta}, *keys]
@@ -93,3 +95,15 @@ def _wedges(result: Tongue, roots: Floats, style: Style) -> list[Json]:
         trace = line(x, y, "predicted", stroke, showlegend=own, meta={"role": "predicted", "ratio": ratio})
         traces.append({**trace, "hovertemplate": f"the predicted {ratio} tongue<extra></extra>"})
     return traces
+
+
+_REGION = "Each cell is a run of the full network. Between the solid lines the reduction predicts a lock."
+_TURNS = "How many cycles the rhythm makes for each period of the input. It stands still across a tongue."
+
+FIGURES = Figures(
+    lambda result, question, **look: tongue(result, **look),
+    (
+        Plot("tongue", "Arnold tongue", _REGION, points_table, ("outcome",)),
+        Plot("rotation", "Rotation number", _TURNS, points_table, ("rotation",)),
+    ),
+)

@@ -1,24 +1,20 @@
 """Variables against time: a plain time course, and what a network did when it had no cycle."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import plotly.graph_objects as go
 
+from netphase_core.analyses.trace import Trace, chosen_names, course_table
 from netphase_core.arrays import Floats
 from netphase_core.errors import NetphaseError, Trajectory
 from netphase_core.figures.canvas import Canvas, axis, legend, line
 from netphase_core.figures.panels import MOST_PANELS, caption, element_name, selection, share, short
+from netphase_core.figures.plots import Figures, Plot
 from netphase_core.figures.sampling import liveliest, thin
 from netphase_core.figures.style import LIGHT, Style, element_line, escape
 from netphase_core.study.labels import element_labels, with_unit
 from netphase_core.study.schema import Study
-
-if TYPE_CHECKING:
-    from netphase_core import Trace
 
 _MOST_LINES = 12  # in one panel
 
@@ -78,3 +74,9 @@ def _change(block: Floats) -> float:
     known = np.nan_to_num(block)
     scaled = known / np.maximum(np.abs(known).max(axis=0, initial=0.0), 1e-300)
     return float(np.abs(np.diff(scaled, axis=0)).sum(axis=0).max())
+
+
+FIGURES = Figures(
+    lambda result, question, **look: time_course(result, variables=chosen_names(question) or None, **look),
+    (Plot("time-course", "Time course", "The model as it is written, from its initial state.", course_table),),
+)

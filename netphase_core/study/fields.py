@@ -88,6 +88,13 @@ def text(value: object, place: str, longest: int) -> str:
     return str(value)
 
 
+def term(text: str) -> tuple[str, str]:
+    key, equals, term = text.partition("=")
+    if not equals:
+        raise NetphaseError("input", f'expected a name and its term, such as "v=v_j - v_i", not {text!r}')
+    return key.strip(), term
+
+
 def choice(value: object, place: str, known: Collection[Word], what: str = "value") -> Word:
     for word in known:
         if isinstance(value, str) and word == value:

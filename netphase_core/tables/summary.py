@@ -66,6 +66,12 @@ def checks(reduction: Reduction) -> Rows:
     ]
 
 
+def period_and_checks(reduction: Reduction) -> Rows:
+    bad = [check.name for check in reduction.checks if not check.passed]
+    verdict = f"FAILED: {', '.join(bad)} (see 'netphase reduce')" if bad else f"all {len(reduction.checks)} passed"
+    return [[with_unit(reduction.study, "period"), number(reduction.period, 8)], ["checks", verdict]]
+
+
 def forcing(waveform: Waveform, study: Study | None = None) -> Rows:
     """The forcing as it was used, with every default filled in."""
     used: Forcing = waveform.forcing
@@ -138,3 +144,8 @@ def notes(reduction: Reduction, *results: Waveform | Run) -> list[str]:
             methods.setdefault(note, {})[result.method] = None
     own = [f"{', '.join(whose)}: {note}" for note, whose in methods.items() if note not in reduction.notes]
     return [*reduction.notes, *own]
+
+
+def exponents_json(exponents: Iterable[complex]) -> list[list[float] | None]:
+    """A multiplier of 0 has no exponent."""
+    return [None if value.real == -math.inf else [float(value.real), float(value.imag)] for value in exponents]

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import argparse
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, TypeVar
 
 import netphase_core as npc
 from netphase_core import NetphaseError, Study
-from netphase_core.study.labels import authors_name, element_labels, with_unit
+from netphase_core.study.labels import authors_name, element_labels
 from netphase_core.study.settings import forcing_table
 from netphase_core.tables import summary
 from netphase_service.cli import options, stimulation, terminal
@@ -88,11 +87,6 @@ def study_json(study: Study) -> terminal.Json:
     return {"title": study.title, "time_unit": study.time_unit, "names": names, "labels": element_labels(study)}
 
 
-def exponents_json(exponents: Iterable[complex]) -> list[list[float] | None]:
-    """A multiplier of 0 has no exponent."""
-    return [None if value.real == -math.inf else [float(value.real), float(value.imag)] for value in exponents]
-
-
 def rhythm_json(study: Study, reduction: Reduction) -> terminal.Json:
     """What every answer says about the reduction that it rests on."""
     return {
@@ -129,12 +123,9 @@ def methods_text(
     notes: Sequence[str],
     more: summary.Rows | None = None,
 ) -> str:
-    bad = [check.name for check in reduction.checks if not check.passed]
-    verdict = f"FAILED: {', '.join(bad)} (see 'netphase reduce')" if bad else f"all {len(reduction.checks)} passed"
-    facts = [[with_unit(study, "period"), summary.number(reduction.period, 8)], ["checks", verdict], *settings]
     return terminal.paragraphs(
         study.title,
-        terminal.table(facts, header=False),
+        terminal.table([*summary.period_and_checks(reduction), *settings], header=False),
         terminal.table(rows),
         terminal.table(more) if more else "",
         terminal.notes([*notes, *summary.notes(reduction, *results)]),

@@ -5,6 +5,7 @@ import re
 import shlex
 from collections.abc import Callable
 from dataclasses import fields, replace
+from typing import TypeVar
 
 from netphase_core import Forcing, NetphaseError, Study
 from netphase_core.expression.numbers import read_number
@@ -12,12 +13,15 @@ from netphase_core.formats.build import network
 from netphase_core.formats.load import CouplingFile, open_file
 from netphase_core.study.elements import read_elements
 from netphase_core.study.fields import located
+from netphase_core.study.fields import term as read_term
 from netphase_core.study.limits import MAX_ELEMENTS
 from netphase_core.study.parameter import meant_name
 from netphase_core.study.resolve import check_forcing, resolve
 from netphase_core.study.settings import forcing_table, read_forcing
 from netphase_core.study.values import with_values
 from netphase_service.cli import stimulation, terminal
+
+Value = TypeVar("Value")
 
 # The readers' options and their flags.
 _FILE_FLAGS = {
@@ -43,18 +47,19 @@ def whole(least: int, most: int) -> Callable[[str], int]:
     return read
 
 
-def number(text: str) -> float:
-    try:
-        return read_number(text)
-    except NetphaseError as error:
-        raise argparse.ArgumentTypeError(error.message) from None
+def argument_type(read: Callable[[str], Value]) -> Callable[[str], Value]:
+    """argparse then names the flag in the reader's refusals."""
+
+    def convert(text: str) -> Value:
+        try:
+            return read(text)
+        except NetphaseError as error:
+            raise argparse.ArgumentTypeError(error.message) from None
+
+    return convert
 
 
-def term(text: str) -> tuple[str, str]:
-    key, equals, term = text.partition("=")
-    if not equals:
-        raise argparse.ArgumentTypeError(f'expected a name and its term, such as "v=v_j - v_i", not {text!r}')
-    return key.strip(), term
+number, term = argument_type(read_number), argument_type(read_term)
 
 
 def add_study(parser: argparse.ArgumentParser, metavar: str = "STUDY") -> None:

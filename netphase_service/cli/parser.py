@@ -7,17 +7,12 @@ from importlib import import_module
 from typing import NoReturn
 
 # Each is a module in `commands` with `add_arguments(parser)` and `run(arguments) -> Output`.
+# The core's ANALYSES are commands too, which share the module `analysis`.
 COMMANDS = {
     "serve": "serve the dashboard and open it (the default)",
     "reduce": "find the rhythm, its Floquet exponents, PSF and ISF",
-    "trace": "run the model as it is written, and give its time course",
     "design": "design the periodic inputs that lock the rhythm",
     "lock": "run the full network under the designed inputs",
-    "rank": "rank the elements to drive",
-    "basins": "find where each starting phase ends up",
-    "tongue": "map the detunings and powers that lock (an Arnold tongue)",
-    "sweep": "follow the rhythm along a parameter, to where it ends",
-    "pair": "link two copies of the network, and find their phase differences",
     "convert": "make a study from a model file or a coupling file",
     "paper": "compute the paper's figures and experiments as one HTML page",
     "list": "list the presets, models and couplings",
@@ -40,15 +35,16 @@ def parse(words: list[str]) -> argparse.Namespace:
     if not words or words[0].partition("=")[0] in _SERVE_FLAGS:
         words = ["serve", *words]
     name, *rest = words
-    if name not in COMMANDS:
+    if name not in COMMANDS and name not in _every_command():
         _overview(name)
-    command = import_module(f"netphase_service.cli.commands.{name}")
+    command = import_module(f"netphase_service.cli.commands.{name if name in COMMANDS else 'analysis'}")
+    purpose = command.__doc__ if name in COMMANDS else _every_command()[name]
     # No abbreviations: a flag added later would change what an old script's abbreviation means.
-    parser = _Parser(prog=f"netphase {name}", description=command.__doc__, allow_abbrev=False)
+    parser = _Parser(prog=f"netphase {name}", description=purpose, allow_abbrev=False)
+    parser.set_defaults(command=name, run=command.run)
     command.add_arguments(parser)
     if name != "serve":
         parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
-    parser.set_defaults(run=command.run)
     arguments, unknown = parser.parse_known_args(_join_negative(rest))
     if unknown:
         flags = re.findall(r"--[a-z-]+", parser.format_usage())
@@ -56,23 +52,30 @@ def parse(words: list[str]) -> argparse.Namespace:
     return arguments
 
 
+def _every_command() -> dict[str, str]:
+    from netphase_core.analyses import ANALYSES
+
+    return COMMANDS | ANALYSES
+
+
 def _overview(word: str) -> NoReturn:
     """Answers --help and --version, and refuses anything else."""
     from importlib.metadata import version
 
+    commands = _every_command()
     parser = _Parser(
         prog="netphase",
         usage="netphase [--host HOST] [--port PORT] [--no-browser]\n       netphase COMMAND ...",
         description="Phase-amplitude reduction and optimal phase locking of oscillating networks.\n\ncommands:\n"
-        + "\n".join(f"  {name:9} {purpose}" for name, purpose in COMMANDS.items()),
+        + "\n".join(f"  {name:9} {purpose}" for name, purpose in commands.items()),
         epilog="Try 'netphase lock ring'. 'netphase COMMAND --help' lists a command's options.",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"netphase {version('netphase')}")
     parser.parse_known_args(["--help" if word == "help" else word])
-    hint = _hint(word, [*COMMANDS, *_SERVE_FLAGS, "--version"])
-    parser.error(f"{word!r} is not a command{hint}. The commands are {', '.join(COMMANDS)}")
+    hint = _hint(word, [*commands, *_SERVE_FLAGS, "--version"])
+    parser.error(f"{word!r} is not a command{hint}. The commands are {', '.join(commands)}")
 
 
 def _hint(word: str, known: list[str]) -> str:

@@ -14,7 +14,7 @@ from netphase_core.errors import Trajectory
 from netphase_core.tables.data import Block, Facts, Table, labelled, name_facts
 
 if TYPE_CHECKING:  # importing them loads numba
-    from netphase_core import Reduction, Run, Trace, Waveform
+    from netphase_core import Reduction, Run, Waveform
 
 MOST_VALUES = 50_000_000  # in one array
 SAMPLES = 1024
@@ -123,17 +123,6 @@ def runs(runs: Sequence[Run], pinned: Sequence[tuple[str, Run]] = ()) -> Table:
 def trajectory(trajectory: Trajectory, study: Study | None = None) -> Table:
     blocks = [Block("time", trajectory.times), Block("states", trajectory.states, trajectory.variables)]
     return labelled(Table(blocks), study, trajectory.variables)
-
-
-def time_course(trace: Trace) -> Table:
-    helpers = tuple(trace.outputs)
-    blocks = [Block("time", trace.times)]
-    if trace.variables:
-        blocks.append(Block("states", trace.states, trace.variables))
-    if helpers:
-        blocks.append(Block("outputs", np.column_stack(list(trace.outputs.values())), helpers))
-    table = Table(blocks, name_facts(trace.study, names=trace.variables, output_names=helpers))
-    return labelled(table, trace.study, (*trace.variables, *helpers))
 
 
 def signal(waveform: Waveform, samples: int = 1000, rate: float | None = None, periods: int = 1) -> Table:

@@ -8,10 +8,11 @@ from typing import TypeVar
 import numpy as np
 
 from netphase_core.errors import NetphaseError
+from netphase_core.reduction.main_variables import main_variables
 from netphase_core.study.links import canonical
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Coupling, Forcing, Group, Origin, PerElement, Study
-from netphase_service.page.outline import firsts, main_variables
+from netphase_service.page.outline import firsts
 
 Item = TypeVar("Item")
 

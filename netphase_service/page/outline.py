@@ -9,6 +9,7 @@ from netphase_core import METHODS
 from netphase_core.control.methods import TABLE
 from netphase_core.figures.positions import positions
 from netphase_core.formats.networks.result import counted
+from netphase_core.reduction.main_variables import main_variables
 from netphase_core.study.labels import authors_name, element_labels
 from netphase_core.study.library import MODELS
 from netphase_core.study.resolve import resolve
@@ -29,13 +30,6 @@ def firsts(study: Study) -> list[int]:
 def is_large(study: Study) -> bool:
     equations = resolve(study).groups
     return sum(group.size * len(own.states) for group, own in zip(study.groups, equations, strict=True)) > _LARGE
-
-
-def main_variables(study: Study, otherwise: str = "") -> list[str]:
-    """For each group, the variable that stands for an element's activity."""
-    preferred = [study.origin.variable, *(key for coupling in study.couplings for key in coupling.terms), otherwise]
-    states = [group.states for group in resolve(study).groups]
-    return [next((name for name in preferred if name in own), own[0]) for own in states]
 
 
 def default_methods(study: Study) -> list[str]:

@@ -4,9 +4,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-import numpy as np
-
-from netphase_core.errors import NetphaseError
 from netphase_core.progress import Progress, saying
 from netphase_core.reduction.result import Reduction
 from netphase_core.study.schema import Forcing
@@ -43,23 +40,3 @@ def run_points(
 def without_forcing(reduction: Reduction) -> Reduction:
     """Without what no point depends on, so that a cached point serves under any title or forcing."""
     return replace(reduction, study=replace(reduction.study, forcing=Forcing(), title=""), _modes=())
-
-
-def count(value: int, name: str, least: int, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not least <= value <= most:
-        raise NetphaseError(
-            "input", f"{name} must be a whole number from {least} to {most:,}, not {value!r}.", details={"key": name}
-        )
-    return int(value)
-
-
-def finite(values: Any, name: str, most: int = 1) -> list[float]:
-    """One number, or a list of up to `most`."""
-    try:
-        numbers = np.atleast_1d(np.asarray(values, dtype=float))
-    except (TypeError, ValueError):
-        numbers = np.zeros(0)
-    if numbers.ndim != 1 or not 0 < len(numbers) <= most or not np.isfinite(numbers).all():
-        wanted = "a finite number" if most == 1 else f"a list of 1 to {most} finite numbers"
-        raise NetphaseError("input", f"{name} must be {wanted}.", details={"key": name})
-    return [float(number) for number in numbers]

@@ -49,13 +49,13 @@ def reduced_cycle(branch: Branch, solution: Solution, columns: tuple[int, ...]) 
     period_error = 3 * abs(solution.period - best.period) + 1e-10 * best.period if finer else np.nan
     errors = 3 * np.abs(exponents - _exponents(solution)) + 1e-8 * np.abs(exponents) + best.noise / best.period
     errors[~np.isfinite(errors) | (finer is None or model.size > DENSE_UP_TO)] = np.nan
-    notes = [_UNSETTLED] * (finer is None)
+    notes = [] if finer else [_UNSETTLED]
     found = finer or branch.again(solution, finely=False)
     if found and best.margin > NEUTRAL and (reduction := _reduce(branch, solution.value, found)):
         psf, state = driven_psf(reduction, np.array(columns))(uniform(SAMPLES)), reduction.orbit_at(0.0)
         psf = psf if model.frame is None else reduction.psf_at(uniform(SAMPLES))[:, list(columns)]
-        notes += [_MOVED] * (reduction.study.origin != branch.study.origin)
-        notes += [_ROUGH_PSF] * (not all(check.passed for check in reduction.checks))
+        notes += [_MOVED] if reduction.study.origin != branch.study.origin else []
+        notes += [] if all(check.passed for check in reduction.checks) else [_ROUGH_PSF]
     else:
         psf, notes = np.full((SAMPLES, len(columns)), np.nan), [*notes, _NO_PSF]
         state = best.state if model.frame is None else model.frame.whole(best.state)[model.frame.columns]

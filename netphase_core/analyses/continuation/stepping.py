@@ -1,9 +1,11 @@
 """From one value of a sweep to the next, in steps as short as the branch needs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from netphase_core.analyses.base.points import MapPoints, run_points
 from netphase_core.analyses.continuation.branch import Branch
 from netphase_core.analyses.continuation.endings import Ending, ending_at, extrapolated_ending
 from netphase_core.analyses.continuation.explanation import FAINT, describe
@@ -11,7 +13,7 @@ from netphase_core.analyses.continuation.reduced_cycle import ReducedCycle, redu
 from netphase_core.analyses.continuation.solution import Solution
 from netphase_core.arrays import Floats
 from netphase_core.integrate.stepper import Monitor
-from netphase_core.progress import Progress
+from netphase_core.progress import Progress, part
 from netphase_core.reduction.simplify import Narrowing
 from netphase_core.study.parameter import Parameter
 from netphase_core.study.schema import Study
@@ -128,3 +130,21 @@ def _follows_trend(history: list[Solution], found: Solution) -> bool:
     surprise = np.abs(now - logs - rises * abs(found.value - history[-1].value))
     allowed = (0.5 if len(history) > 1 else 0.05) * np.minimum(-logs, -now) + found.noise
     return not (surprise > allowed).any()
+
+
+def segments(
+    problem: Problem, first: Solution, grid: Floats, map_points: MapPoints | None, progress: Progress
+) -> Iterator[Segment]:
+    """Outwards from the first cycle, both ways at once."""
+    # A value of the grid that rounding alone parts from the first would be a step of no length.
+    ahead = [np.sort(side * grid[side * (grid - first.value) > 1e-9 * problem.span]) * side for side in (-1, 1)]
+    ways = [(Segment((first,), 1e-4 * problem.span), targets.tolist()) for targets in ahead if len(targets)]
+    done, rounds = 0, max(len(targets) for targets in ahead)
+    while ways:
+        report = part(progress, done / rounds, (done + 1) / rounds)
+        items = [(replace(segment, row=None), targets[0]) for segment, targets in ways]
+        doing = f"Following the rhythm to {problem.parameter.label} = {' and '.join(f'{to:.4g}' for _, to in items)}"
+        segments = dict(run_points(continue_to, problem, items, map_points, report, doing))
+        yield from (segments[k] for k in range(len(ways)))
+        ways = [(segments[k], targets[1:]) for k, (_, targets) in enumerate(ways) if segments[k].row and targets[1:]]
+        done += 1

@@ -2,16 +2,32 @@
 
 from dataclasses import dataclass
 from math import tau
-from typing import Literal, Protocol
+from typing import Literal, Protocol, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from netphase_core.analyses.base.options import Option
 from netphase_core.analyses.entrainment.slips import SLIPS_WITHIN, slip_rate
 from netphase_core.arrays import Floats
 from netphase_core.control.judge import DisplacedRun, Verdict, judge
 from netphase_core.control.trend import trend
+from netphase_core.study.limits import MAX_PERIODS
+from netphase_core.tables.data import Block
 
 MapOutcome = Literal["pending", "locked", "other ratio", "trapped", "slipping", "rhythm lost", "undecided"]
+OUTCOMES: tuple[str, ...] = get_args(MapOutcome)[1:]  # of a run that has ended
+
+MAP_PERIODS = 3000
+MOST_PERIODS = Option(
+    "periods",
+    "whole",
+    "Most periods",
+    "A run that has neither locked nor slipped by then is undecided.",
+    MAP_PERIODS,
+    most=MAX_PERIODS,
+    flag="--max-periods",
+)
 
 _BATCH = 8  # looks
 _CLOSE = 3e-4  # rad left to go, at which a locked phase is good to three decimals
@@ -69,3 +85,14 @@ def _seems_clear(path: Floats, run: OpenRun) -> bool:
         rate, error = slip_rate(late)
         return error < SLIPS_WITHIN * abs(rate)
     return seen.left < _CLOSE or (seen.kind == "hopping" and len(path) > run.transient + _TRAPPED_FOR)
+
+
+def undecided(number: int, what: str, periods: int) -> tuple[str, ...]:
+    text = f"{number} of the {what} had neither shown a lock nor slipped a whole turn after {periods:,} periods."
+    return (f"{text} Allow more periods to decide them.",) if number else ()
+
+
+def outcome_columns(outcomes: ArrayLike) -> Block:
+    """A column of 0 and 1 for each outcome, so that the file needs no key."""
+    flags = np.reshape(outcomes, (-1, 1)) == OUTCOMES
+    return Block("outcome", flags.astype(float), [name.replace(" ", "_") for name in OUTCOMES])

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netphase_core.analyses.base.points import count
+from netphase_core.analyses.base.options import count
 from netphase_core.control.defaults import driven_columns
 from netphase_core.errors import NetphaseError
 from netphase_core.model.build import Model, build_model, narrowed

@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
     notes = [*reduction.notes, *notes]
     if not arguments.json:
         return terminal.paragraphs(study.title, *_tables(reduction, arguments.modes), terminal.notes(notes))
-    pairs = computing.exponents_json(reduction.exponents)
+    pairs = summary.exponents_json(reduction.exponents)
     return {
         **computing.rhythm_json(study, reduction),
         "notes": notes,

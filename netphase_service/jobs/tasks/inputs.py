@@ -2,13 +2,15 @@
 
 import netphase_core as npc
 from netphase_core import figures
+from netphase_core.analyses.base.entry import Question
+from netphase_core.analyses.rank import best_sets, ranking_table
 from netphase_core.control.methods import TABLE
 from netphase_core.errors import NetphaseError
 from netphase_core.formats.samples import read_input
 from netphase_core.progress import part
 from netphase_core.study.custom import custom_table
 from netphase_core.study.limits import MAX_ELEMENTS
-from netphase_service.exports.locked import choices, locked_table, ranking_table
+from netphase_service.exports.locked import locked_table
 from netphase_service.jobs.task import Context
 from netphase_service.jobs.tasks.design import designs, settings
 from netphase_service.jobs.tasks.rhythm import reduced
@@ -26,9 +28,9 @@ def rank(payload: Json, context: Context) -> Json:
     size = request.view.whole("rank_size", 1, MAX_ELEMENTS, 1)
     reduction = context.reduction(study) if method == "penalty" else reduced(study, context)
     found = npc.rank(reduction, study.forcing, method, size=size, progress=context.progress)
-    plot = Plot(lambda: figures.ranking(found, style=request.style), lambda: ranking_table(found))
+    plot = Plot(lambda: figures.ranking(found, style=request.style), lambda: ranking_table(found, Question(study, {})))
     more = {
-        "choices": choices(found, _LISTED),
+        "choices": best_sets(found, _LISTED),
         "exact": found.exact,
         "tints": (found.merit / found.merit.max()).round(3).tolist(),
         "notes": found.notes,

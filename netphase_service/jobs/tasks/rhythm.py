@@ -9,13 +9,14 @@ import numpy as np
 from netphase_core import Reduction, figures
 from netphase_core.errors import NetphaseError
 from netphase_core.figures.sampling import evaluate
+from netphase_core.reduction.main_variables import main_variable, moving_variables, variable_names
 from netphase_core.reduction.search import jumped, other_rhythms
 from netphase_core.study.document import to_document
 from netphase_core.study.edit import with_initial
 from netphase_core.study.schema import Study
 from netphase_service.exports import tables
 from netphase_service.jobs.task import Context
-from netphase_service.page.outline import briefly_labelled, firsts, is_large, labelled, main_variables
+from netphase_service.page.outline import briefly_labelled, firsts, is_large, labelled
 from netphase_service.page.plots import Plot, shown
 from netphase_service.page.request import Json, Request
 
@@ -23,25 +24,6 @@ from netphase_service.page.request import Json, Request
 def reduced(study: Study, context: Context) -> Reduction:
     """The period and PSF, which on a large network must not wait for the ISF."""
     return context.reduction(study, modes=0 if is_large(study) else 1)
-
-
-def names(reduction: Reduction, element: int | None = None) -> list[str]:
-    columns = zip(reduction.variables, reduction.elements, strict=True)
-    return list(dict.fromkeys(name.rpartition("_")[0] for name, owner in columns if element in (None, owner)))
-
-
-def moving_variables(reduction: Reduction) -> list[str | None]:
-    """Each group's main variable, or another if the reduction left that out; None if it left out all."""
-    study, chosen = reduction.study, list[str | None]()
-    leading = reduction.inner.leading.rpartition("_")[0]  # marks theta = 0, so it swings
-    for first, main in zip(firsts(study), main_variables(study, leading), strict=False):
-        own = names(reduction, first)
-        chosen.append(main if main in own else next(iter(own), None))
-    return chosen
-
-
-def main_variable(reduction: Reduction) -> str:
-    return next(filter(None, moving_variables(reduction)))
 
 
 def elements_on_view(request: Request) -> list[int] | None:
@@ -59,8 +41,8 @@ def cycle(payload: Json, context: Context) -> Json:
         "jump": _jump(request, reduction, context),
         "size": firsts(request.study)[-1] - 1,
         "time_unit": request.study.time_unit,
-        "variables": labelled(request.study, names(reduction)),
-        "buttons": briefly_labelled(request.study, names(reduction)),
+        "variables": labelled(request.study, variable_names(reduction)),
+        "buttons": briefly_labelled(request.study, variable_names(reduction)),
         "main": main_variable(reduction),
         "frames": _frames(reduction),
         "initial": _initial(request.study, reduction.orbit_at(0.0), reduction.variables),
@@ -104,8 +86,8 @@ def rhythm(payload: Json, context: Context) -> Json:
     request = Request(payload)
     reduction, style = reduced(request.study, context), request.style
     elements = elements_on_view(request)
-    main = next(iter(request.view.among("variable", names(reduction))), main_variable(reduction))
-    other = next(iter(request.view.among("against", names(reduction))), None)
+    main = next(iter(request.view.among("variable", variable_names(reduction))), main_variable(reduction))
+    other = next(iter(request.view.among("against", variable_names(reduction))), None)
     size = firsts(request.study)[-1] - 1
     # Of a large network the map shows all, so the traces show a few.
     traced = elements or (None if size <= 24 else np.linspace(1, size, 10).round().astype(int).tolist())

@@ -7,11 +7,12 @@ import numpy as np
 from netphase_core import Reduction, figures
 from netphase_core.figures.sampling import evaluate
 from netphase_core.reduction.kick import kick
+from netphase_core.reduction.main_variables import main_variable, main_variables, variable_names
 from netphase_service.exports import tables
 from netphase_service.jobs.task import Context
-from netphase_service.jobs.tasks.rhythm import elements_on_view, main_variable, names, reduced
+from netphase_service.jobs.tasks.rhythm import elements_on_view, reduced
 from netphase_service.page.edits import locate
-from netphase_service.page.outline import firsts, labelled, main_variables
+from netphase_service.page.outline import firsts, labelled
 from netphase_service.page.plots import BLANK, Plot, shown
 from netphase_service.page.request import Json, Request
 
@@ -22,7 +23,7 @@ _MOST_MODES = 200  # listed
 def _selection(request: Request, reduction: Reduction) -> dict[str, Any]:
     return {
         "elements": elements_on_view(request),
-        "variables": request.view.among("variables", names(reduction)) or [main_variable(reduction)],
+        "variables": request.view.among("variables", variable_names(reduction)) or [main_variable(reduction)],
         "view": request.view.choice("drawn_as", ("auto", "curves", "heatmap"), "auto"),
         "style": request.style,
     }
@@ -65,7 +66,7 @@ def kicks(payload: Json, context: Context) -> Json:
     reduction = reduced(study, context)
     elements = list(dict.fromkeys(map(int, reduction.elements)))
     element = next(iter(view.among("kick_element", elements)), elements[0])
-    own, main = names(reduction, element), main_variables(study)[locate(study, element)[0]]
+    own, main = variable_names(reduction, element), main_variables(study)[locate(study, element)[0]]
     variable = next(iter(view.among("kick_variable", own)), main if main in own else own[0])
     column = reduction.index(element, variable)
     orbit = evaluate(reduction.orbit_at, np.linspace(0, 2 * np.pi, 257), [column], len(reduction.variables))

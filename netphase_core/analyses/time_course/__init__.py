@@ -1,0 +1,1 @@
+"""Running a whole model, with time as one of its states."""
