@@ -170,6 +170,7 @@ def _printed(result: Pair, setup: Setup) -> list[Paragraph]:
 
 _LINKS = "1:4 lets element 1 of one copy act on element 4 of the other. 2 means 2:2, and 1-3 means 1, 2, 3."
 _BACK = "The links from copy 2 to copy 1, if they differ. Write none for a one-way link."
+_THROUGH = "The variable that the coupling acts on."
 _TERM = 'In place of the coupling and its variable, as "v=v_j - v_i".'
 
 ANALYSIS = Analysis(
@@ -179,7 +180,7 @@ ANALYSIS = Analysis(
         Option("links", "text", "Links", _LINKS, "1:1", words=True),
         Option("back", "text", "Back", _BACK, words=True, placeholder="same"),
         Option("terms", "choice", "Coupling", "The kind of link.", "diffusive", choices=TERMS, flag="--coupling"),
-        Option("variable", "choice", "Through", "The variable that the coupling acts on."),
+        Option("variable", "choice", "Through", f"{_THROUGH} By default, the driven one.", on_page={"hint": _THROUGH}),
         Option("term", "text", "", _TERM, read=fields.term, repeats=True),
         Option("strength", "number", "Strength", "Each link's weight: a weak one, unless given.", symbol="ε"),
         replace(STARTS, hint="How many starting phase differences.", default=12),

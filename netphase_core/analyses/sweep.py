@@ -240,8 +240,8 @@ def _exponent(value: complex, uncertainty: float) -> str:
 
 
 _LASTS = "The rhythm is stable over the whole range."
-_WHICH = "Such as I, or scale (the coupling's). Where elements differ in it, it is their mean, and all shift together."
-_FROM = "One end of the range, which by default reaches half the study's own value either side."
+_WHICH = "I is every element's (their mean, and all shift together), I_3 element 3's, and scale the coupling's."
+_FROM = "One end. If only the other is given, the study's own value; if neither, half that either side."
 
 ANALYSIS = Analysis(
     title="Sweep",
@@ -249,7 +249,7 @@ ANALYSIS = Analysis(
     options=(
         Option("parameter", "choice", "Parameter", _WHICH, required=True, clears=("element", "from", "to")),
         Option("element", "whole", "Of element", "Only this one's changes.", flag=None, placeholder="all"),
-        Option("from", "number", "From", _FROM),
+        Option("from", "number", "From", _FROM, on_page={"hint": "One end of the range."}),
         Option("to", "number", "To", "The other end."),
         Option("points", "whole", "Points", "Evenly spread.", 41, least=2, most=MOST_POINTS, on_page={"most": 201}),
         Option("variable", "choice", "PSF of", "The variable whose PSF is drawn, such as v_1.", redraws=True),

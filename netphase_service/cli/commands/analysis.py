@@ -3,7 +3,6 @@
 import argparse
 from contextlib import ExitStack
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from netphase_core import NetphaseError
@@ -70,7 +69,10 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
         )
         result = analysis.run(setup)
     for path in arguments.out:
-        saving.write(path, _content(path, name, result, setup))
+        if path.suffix.lower() == ".html":
+            saving.write(path, _figure(name, result, setup))
+        else:
+            saving.write_table(path, analysis.table(result, setup))
     return _json(analysis, result, setup) if arguments.json else _text(analysis, result, setup)
 
 
@@ -81,14 +83,11 @@ def _pool_at_first_use(stack: ExitStack) -> MapPoints:
     return lambda function, shared, items: pool()(function, shared, items)
 
 
-def _content(path: Path, name: str, result: Any, setup: Setup) -> bytes:
-    if (kind := path.suffix.lower()[1:]) != "html":
-        return files.encode(analysis_named(name).table(result, setup), kind)
+def _figure(name: str, result: Any, setup: Setup) -> bytes:
     from netphase_core.figures import CONFIG  # brings in plotly
     from netphase_core.figures.plots import figures_of
 
-    page: str = figures_of(name).draw(result, setup).to_html(config=CONFIG, default_height="94vh")
-    return page.encode()
+    return str(figures_of(name).draw(result, setup).to_html(config=CONFIG, default_height="94vh")).encode()
 
 
 def _notes(analysis: Analysis[Any], result: Any, setup: Setup) -> list[str]:
