@@ -1,6 +1,5 @@
 """Computing what a first visit to each preset shows, before anyone asks."""
 
-import time
 from contextlib import closing
 from dataclasses import astuple
 from typing import Any
@@ -39,10 +38,8 @@ def compute_ahead(pool: Dispatcher, progress: Progress = silent) -> None:
 def warm(progress: Progress = silent) -> None:
     """Fill the cache folder, so that the first visit to a server that uses it is instant."""
     settings = read_settings().model_copy(update={"scheduler": ""})
+    prepare(progress)  # here, since the pool compiles nothing if every result is in the cache
     with closing(Dispatcher(settings, name_of(prepare))) as pool:
-        while message := pool.preparing():
-            progress(0.0, message)
-            time.sleep(0.2)
         compute_ahead(pool, progress)
     progress(1.0, "Compiling the integrator for stiff equations")
-    compile_stiff()  # even if the job's result was in the cache
+    compile_stiff()  # likewise

@@ -1,16 +1,15 @@
-"""The pool's front desk: takes requests from any thread, and answers with their state."""
+"""Takes requests from any thread, and answers with their state."""
 
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import Protocol
 
 from netphase_service.jobs.outcome import failure, server_error
 from netphase_service.jobs.process_pool import lanes
 from netphase_service.jobs.process_pool.job_queue import Job, Subscription
-from netphase_service.jobs.process_pool.process import Listener, LocalProcess
+from netphase_service.jobs.process_pool.process import Listener
 from netphase_service.jobs.process_pool.scheduler import CANCEL_GRACE, GRACE, Scheduler
 from netphase_service.jobs.process_pool.wire import Message
 from netphase_service.jobs.work import Work
@@ -37,13 +36,8 @@ class Dispatcher:
     """`prepare` names a function(progress) that each new process runs before its first job."""
 
     def __init__(self, settings: Settings, prepare: str = "", *, serving: bool = True) -> None:
-        self._cluster = None
-        if settings.scheduler:
-            from netphase_service.jobs.process_pool.cluster import Cluster
-
-            self._cluster = Cluster(settings.scheduler)
         self._settings = settings
-        self._scheduler = Scheduler(settings, prepare, self._cluster, serving=serving)
+        self._scheduler = Scheduler(settings, prepare, serving=serving)
         self._lock, self._queue, self._store = self._scheduler.lock, self._scheduler.queue, self._scheduler.store
         self._closed = threading.Event()
         self._clock = threading.Thread(target=self._tick_until_closed, daemon=True)
@@ -57,11 +51,7 @@ class Dispatcher:
         stored = None if work.key in self._queue.jobs else self._store.get(work.key)
         with self._lock:
             subscription = self._queue.subscriptions.get((client, slot))
-            if (
-                subscription
-                and serial
-                and (serial < subscription.serial or (serial == subscription.serial and subscription.cancelled))
-            ):
+            if subscription and subscription.supersedes(serial):
                 return Message("cancelled")
             if not (subscription and subscription.job and subscription.job.work.key == work.key):
                 # The job may have ended since the store was read.
@@ -92,22 +82,9 @@ class Dispatcher:
                     self._queue.cancel(subscription, CANCEL_GRACE)
             self._scheduler.assign()
 
-    @contextmanager
-    def caller_as_job(self, listener: Listener) -> Iterator[Callable[[Message], None]]:
-        """Let the calling process ask for points as a running job would. Gives the function that it speaks through."""
-        with self._lock:
-            worker = self._scheduler.attach_caller(listener)
-        try:
-            yield lambda message: self._scheduler.handle(None, worker, message)
-        finally:
-            with self._lock:
-                self._scheduler.detach_caller(worker)
-
-    def preparing(self) -> str | None:
-        """What the first process is preparing, until it is ready or has proved that it cannot start."""
-        with self._lock:
-            local = self._scheduler.local
-            return None if local.has_warm or local.broken else local.startup_message
+    def caller_as_job(self, listener: Listener) -> AbstractContextManager[Listener]:
+        """Let the calling process ask for points as a running job would. Gives the function that it sends through."""
+        return self._scheduler.caller_as_job(listener)
 
     def close(self) -> None:
         """End every job and process, and finish writing the cache."""
@@ -126,23 +103,7 @@ class Dispatcher:
                     log.exception("The pool met a fault of its own.")
             if self._closed.wait(_TICK_SECONDS):
                 break
-        self._shut_down()
-
-    def _shut_down(self) -> None:
-        with self._lock:
-            self._queue.expire(float("inf"), 0.0)
-            links = [worker.link for group in self._scheduler.groups for worker in group.members]
-            for group in self._scheduler.groups:
-                group.members.clear()
-        for link in links:
-            link.kill()
-        for link in links:
-            if isinstance(link, LocalProcess):
-                link.wait()
-        if self._cluster:
-            self._cluster.close()
-        self._store.close()
-        self._scheduler.scratch.remove()
+        self._scheduler.close()
 
     def _refusal(self, work: Work, client: str, replaced: Subscription | None) -> bytes | None:
         if work.key in self._queue.jobs:

@@ -48,6 +48,10 @@ class Subscription:
     seen: float = field(default_factory=time.monotonic)
     woken: threading.Event = field(default_factory=threading.Event)
 
+    def supersedes(self, serial: int) -> bool:
+        """Whether a request with this serial came late. One without a serial never does."""
+        return bool(serial) and (serial < self.serial or (serial == self.serial and self.cancelled))
+
 
 class JobQueue:
     """The caller holds the dispatcher's lock. `halt` frees a job's process; `deliver` hands it a child's outcome."""

@@ -3,8 +3,9 @@
 import logging
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
-from typing import TYPE_CHECKING
 
 from netphase_service.jobs.outcome import failure, server_error
 from netphase_service.jobs.process_pool import lanes
@@ -18,9 +19,6 @@ from netphase_service.jobs.work import Lane, Work
 from netphase_service.settings import MB
 from netphase_service.settings.schema import Settings
 
-if TYPE_CHECKING:
-    from netphase_service.jobs.process_pool.cluster import Cluster
-
 log = logging.getLogger("netphase")
 
 # How long a job that is told to stop has before its process is killed. A new process costs seconds, so a job that
@@ -30,24 +28,25 @@ _WORTH_KEEPING_SECONDS = 0.25  # cheaper answers to sliders would only push redu
 
 
 class Scheduler:
-    """Every method but `handle` is called with the lock held."""
+    """The caller of `assign` and `tick` holds the lock. The other public methods take it."""
 
-    def __init__(self, settings: Settings, prepare: str, cluster: "Cluster | None", *, serving: bool) -> None:
+    def __init__(self, settings: Settings, prepare: str, *, serving: bool) -> None:
+        self._cluster = None
+        if settings.scheduler:
+            from netphase_service.jobs.process_pool.cluster import Cluster
+
+            self._cluster = Cluster(settings.scheduler)
         self.lock = threading.RLock()
         self.store = Store(settings.cache)
         self.queue = JobQueue(self._halt, self._deliver)
-        self.scratch = Scratch()
-        self.local = Workers(partial(LocalProcess, environment=self.scratch.environment), self.handle, prepare)
-        self._remote = Workers(cluster.launch, self.handle, prepare) if cluster else None
-        self._cluster = cluster
+        self._scratch = Scratch()
+        self.local = Workers(partial(LocalProcess, environment=self._scratch.environment), self.handle, prepare)
+        self._remote = Workers(self._cluster.launch, self.handle, prepare) if self._cluster else None
+        self._groups = [self.local, self._remote] if self._remote else [self.local]
         self._settings = settings
         self._serving = serving  # if so, processes stand by for quick jobs
         self._callers: list[Worker] = []
         self._unassigned: list[Job] = []  # may start, but no process is free
-
-    @property
-    def groups(self) -> list[Workers]:
-        return [self.local, self._remote] if self._remote else [self.local]
 
     def assign(self) -> None:
         """Start every job that may start."""
@@ -65,7 +64,7 @@ class Scheduler:
 
     def tick(self, seconds: float) -> None:
         self.queue.expire(time.monotonic() - self._settings.abandon_seconds, CANCEL_GRACE)
-        for group in self.groups:
+        for group in self._groups:
             for worker in list(group.members):
                 if worker.job:
                     self._enforce_limits(group, worker, worker.job, seconds)
@@ -74,20 +73,38 @@ class Scheduler:
                 if job.queued and self.queue.jobs.get(job.work.key) is job:
                     self._fail(job, "start", "The server cannot start its computing processes. Tell its administrator.")
         self.assign()
-        for group in self.groups:
-            group.scale(
-                self._wanted(group), self._widths()["point"] if group is self._remote else self._settings.processes
-            )
+        for group in self._groups:
+            at_once = self._settings.processes if group is self.local else self._widths()["point"]
+            group.scale(self._wanted(group), at_once)
 
-    def attach_caller(self, listener: Listener) -> Worker:
-        """A worker for a job that runs outside the pool, and so on no queue and in no group."""
+    @contextmanager
+    def caller_as_job(self, listener: Listener) -> Iterator[Listener]:
+        """A job that runs outside the pool, and so is in no queue and no group."""
         worker = Worker(Job(Work("", "", "long", b""), "caller", "long", running=True), ready=True)
         worker.link = CallerLink(listener)
-        self._callers.append(worker)
-        return worker
+        with self.lock:
+            self._callers.append(worker)
+        try:
+            yield partial(self.handle, None, worker)
+        finally:
+            with self.lock:
+                self._callers.remove(worker)
 
-    def detach_caller(self, worker: Worker) -> None:
-        self._callers.remove(worker)
+    def close(self) -> None:
+        with self.lock:
+            self.queue.expire(float("inf"), 0.0)
+            links = [worker.link for group in self._groups for worker in group.members]
+            for group in self._groups:
+                group.members.clear()
+        for link in links:
+            link.kill()
+        for link in links:
+            if isinstance(link, LocalProcess):
+                link.wait()
+        if self._cluster:
+            self._cluster.close()
+        self.store.close()
+        self._scratch.remove()
 
     def handle(self, group: Workers | None, worker: Worker, message: Message) -> None:
         """Called by a process's own thread."""
@@ -227,5 +244,5 @@ class Scheduler:
         self.queue.finish(job, failure(server_error(cause, message)), f"failed ({cause})", CANCEL_GRACE)
 
     def _worker_of(self, job: Job) -> Worker | None:
-        members = [*self._callers, *(worker for group in self.groups for worker in group.members)]
+        members = [*self._callers, *(worker for group in self._groups for worker in group.members)]
         return next((worker for worker in members if worker.job is job), None)
