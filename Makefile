@@ -13,7 +13,7 @@ test: lint browser
 lint: .venv/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/lint-imports --no-cache
+	$(BIN)/lint-imports
 	$(BIN)/mypy
 
 bench: .venv/.run
