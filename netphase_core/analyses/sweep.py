@@ -26,6 +26,7 @@ from netphase_core.reduction.main_variables import main_variables
 from netphase_core.reduction.result import Reduction
 from netphase_core.reduction.simplify import Narrowing
 from netphase_core.study import fields
+from netphase_core.study.elements import element_count
 from netphase_core.study.labels import described, with_label, with_unit
 from netphase_core.study.parameter import Parameter, find_parameter, owners_label, parameters, usual_range
 from netphase_core.study.resolve import check_forcing
@@ -175,7 +176,7 @@ def _offers(setup: Setup) -> dict[str, Offer]:
         return {"parameter": Offer("")}  # the sweep will say that there is none
     label = next(label for label in (setup.values["parameter"], "I", "scale", *known) if label in known)
     swept = find_parameter(study, label)
-    each = swept.is_per_element and sum(group.size for group in study.groups) > 1
+    each = swept.is_per_element and element_count(study) > 1
     if each and setup.values["element"]:
         swept = find_parameter(study, f"{label}_{setup.values['element']}")
     low, high = map(Offer, usual_range(swept.value))

@@ -20,20 +20,20 @@ _HOW = "Write it like 0.3, 0,3, 3e-1 or pi/5."
 
 def read_number(text: str) -> float:
     """A finite number from `0.3`, `0,3`, `3e-1`, `−0.3`, `pi/5`, `2π` or `sqrt(2)`."""
-    shown = repr(text if len(text) <= 40 else text[:40] + "…")
+    quoted = repr(text if len(text) <= 40 else text[:40] + "…")
     if len(text) > 200 or "#" in text:
-        raise NetphaseError("input", f"{shown} is not a number. {_HOW}")
+        raise NetphaseError("input", f"{quoted} is not a number. {_HOW}")
     if re.fullmatch(r"\s*[-+−]?[1-9][0-9]{0,2},000\s*", text):
-        raise NetphaseError("input", f"{shown} is ambiguous: the comma may mark decimals or thousands. Leave it out.")
+        raise NetphaseError("input", f"{quoted} is ambiguous: the comma may mark decimals or thousands. Leave it out.")
     plain = re.sub(r"(?<=[0-9])\s*(?=pi|π)", "*", re.sub(r",(?=[0-9])", ".", text))
     try:
         value = _value(parse(plain, _constant))
     except (NetphaseError, KeyError):
-        raise NetphaseError("input", f"{shown} is not a number. {_HOW}") from None
+        raise NetphaseError("input", f"{quoted} is not a number. {_HOW}") from None
     except (ArithmeticError, ValueError):
         value = math.nan
     if not math.isfinite(value):
-        raise NetphaseError("input", f"{shown} is not a finite number.")
+        raise NetphaseError("input", f"{quoted} is not a finite number.")
     return value
 
 

@@ -194,7 +194,8 @@ class _Parser:
         if name in ("min", "max") and len(arguments) > 2:
             return chain(arguments[0], [(name, argument) for argument in arguments[1:]])
         if len(arguments) != (arity := _ARITIES[name]):
-            raise error_at(token, f"{token.text} takes {arity} argument{'s' * (arity > 1)}, not {len(arguments)}.")
+            noun = "arguments" if arity > 1 else "argument"
+            raise error_at(token, f"{token.text} takes {arity} {noun}, not {len(arguments)}.")
         if name in _RECIPROCALS:
             return Apply("/", (Number(1.0), Apply(_RECIPROCALS[name], tuple(arguments))))
         if name == "log2":

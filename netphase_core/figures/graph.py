@@ -10,6 +10,7 @@ from netphase_core.figures.canvas import colour_bar, finish, legend
 from netphase_core.figures.panels import element_name
 from netphase_core.figures.positions import MOST_ON_A_CIRCLE, positions
 from netphase_core.figures.style import LIGHT, Json, Style, escape
+from netphase_core.study.elements import element_count, first_elements
 from netphase_core.study.labels import element_labels
 from netphase_core.study.limits import MAX_LABEL
 from netphase_core.study.schema import Study
@@ -22,7 +23,7 @@ def network(
     study: Study, values: Floats | None = None, *, label: str = "", driven: Sequence[int] = (), style: Style = LIGHT
 ) -> go.Figure:
     """The elements, coloured by `values`, the driven ones square. A link shows its sign, size and direction."""
-    count = sum(group.size for group in study.groups)
+    count = element_count(study)
     sources, targets, weights = _links(study)
     places = positions(count, np.column_stack([sources, targets])) @ [1, -1j]
     kept = np.flatnonzero((sources != targets) & (weights != 0))
@@ -61,8 +62,7 @@ def network(
 
 def _links(study: Study) -> tuple[Ints, Ints, Floats]:
     """Every link, with its ends counted through the groups from 0."""
-    starts = np.cumsum([0, *(group.size for group in study.groups)])
-    first = {group.name: start for group, start in zip(study.groups, starts, strict=False)}
+    first = {group.name: start - 1 for group, start in zip(study.groups, first_elements(study), strict=False)}
     none = np.zeros(0, dtype=np.int64)
     sources = np.concatenate([none, *(c.sources + first[c.source] for c in study.couplings)])
     targets = np.concatenate([none, *(c.targets + first[c.target] for c in study.couplings)])

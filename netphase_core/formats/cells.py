@@ -7,6 +7,7 @@ from typing import Any
 from netphase_core.errors import NetphaseError
 from netphase_core.study import fields
 from netphase_core.study.document import from_document, to_document
+from netphase_core.study.elements import element_count
 from netphase_core.study.limits import MAX_GROUPS, check_limit
 from netphase_core.study.parameter import meant_name, numbered_groups, values_in
 from netphase_core.study.schema import Study
@@ -41,7 +42,7 @@ def with_cells(document: Any, read: Callable[[str], Study] | None = None) -> Stu
 
 
 def _one_cell(study: Study) -> Study:
-    if (size := sum(group.size for group in study.groups)) > 1 or study.couplings:
+    if (size := element_count(study)) > 1 or study.couplings:
         what = f"a network of {size:,} elements" if size > 1 else "an element that is linked to itself"
         raise NetphaseError("input", f"Only the model of one cell can be copied, and this is {what}.")
     return study

@@ -140,8 +140,8 @@ def _numbers(table: Table) -> Columns:
     if len(header) == width - 1 > 1 and counts_up(columns[0]) and not any(map(_is_value, header)):
         header = ["", *header]  # R leaves out the corner above its row numbers
     for k in columns.keys() - kept:
-        example = next(filter(None, columns[k]), "")
-        notes += [f"Left out column {k + 1}, which holds words such as {quoted(example)}."] * bool(example)
+        if example := next(filter(None, columns[k]), ""):
+            notes.append(f"Left out column {k + 1}, which holds words such as {quoted(example)}.")
     if len(kept) == 1 and TIME.match("".join(header[margin : margin + 1])) and len(header) > kept[0] + 1 and first:
         raise refusal("The header names more columns than have numbers.", rows[first - 1].line)
     clock = next((k for k in kept if is_clock(columns[k][0])), None)

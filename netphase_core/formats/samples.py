@@ -47,7 +47,7 @@ def read_input(data: bytes, filename: str) -> tuple[CustomInput, list[str]]:
                 raise refusal(f"The times in {_called(columns, time)} must rise.")
             values, fractions, period = _one_period(columns.values[:, time], values, time == columns.clock)
             given = {} if fractions is None else {"times": fractions.tolist()}
-            length = f"{period:.6g}" + " hours" * (time == columns.clock)
+            length = f"{period:.6g} hours" if time == columns.clock else f"{period:.6g}"
             notes.append(f"Read {_called(columns, time)} as time. Its period, {length}, is stretched to the forcing's.")
             if time == columns.clock:
                 notes.append("Samples are joined by straight lines. For a sudden switch, give two rows the same time.")

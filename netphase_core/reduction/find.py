@@ -76,9 +76,9 @@ def _without_obstacles(plan: Plan, run: Transient, error: NetphaseError) -> tupl
         still[kept] = (states == states[0]).all(axis=0) & ~problems.rates(model, states[-2000:]).any(axis=0)
         settled = replace(plan.model, initial=wider.states[-1])  # a reset may have set them on the way
         trials += [wider, replace(wider, model=settled, still=still), replace(plan, flagged=True)]
-    trials.append(replace(plan, dropped=plan.dropped | plan.reading.passengers))
+    trials.append(replace(plan, dropped=plan.dropped | plan.dependencies.passengers))
     if "multiplier" in error.details:  # the parts have one period, as two copies of a cell do
-        trials.append(replace(plan, dropped=plan.dropped | plan.reading.apart))
+        trials.append(replace(plan, dropped=plan.dropped | plan.dependencies.apart))
     for trial in trials:
         if (frame := make_frame(trial)) is not None and 0 < _freedom(frame) < _freedom(model.frame, model.size):
             return trial, frame

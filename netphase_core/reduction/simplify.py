@@ -9,9 +9,9 @@ from netphase_core.integrate import problems
 from netphase_core.integrate.stepper import Monitor
 from netphase_core.integrate.switchboard import Switchboard
 from netphase_core.model.build import Model, build_model, narrowed
+from netphase_core.model.dependencies import Dependencies, find_dependencies
 from netphase_core.model.events import Flags
 from netphase_core.model.frame import Frame
-from netphase_core.model.reading import Reading, read_structure
 from netphase_core.reduction.cycle import DENSE_UP_TO
 from netphase_core.reduction.origin import origin_column
 from netphase_core.reduction.totals import find_totals, pivot
@@ -26,7 +26,7 @@ class Plan:
     """What is known of a whole model, from which its frame follows."""
 
     model: Model
-    reading: Reading
+    dependencies: Dependencies
     origin: int
     states: Floats  # from its trajectory, near which the totals must hold
     dropped: Flags  # passengers that turned out to stand in the way of a cycle
@@ -54,7 +54,7 @@ def started_model(study: Study) -> Model:
 def first_plan(study: Study) -> Plan:
     model = started_model(study)
     none = np.zeros(model.size, dtype=bool)
-    return Plan(model, read_structure(study), origin_column(model, study.origin), model.initial[None], none, none)
+    return Plan(model, find_dependencies(study), origin_column(model, study.origin), model.initial[None], none, none)
 
 
 def with_pilot_run(plan: Plan, monitor: Monitor) -> Plan:
@@ -69,12 +69,12 @@ def with_pilot_run(plan: Plan, monitor: Monitor) -> Plan:
 
 def make_frame(plan: Plan, like: Frame | None = None) -> Frame | None:
     """None if every variable stays. With `like`, only its variables are eliminated."""
-    model, reading = plan.model, plan.reading
+    model, dependencies = plan.model, plan.dependencies
     late = np.abs(plan.states[len(plan.states) // 2 :])
     # A variable that is far less than its total would be lost in the rounding of the difference.
     levels = np.sqrt((late.min(axis=0) + 1e-6 * late.mean(axis=0)) * late.mean(axis=0)) + 1e-200
-    rank = np.where(reading.integrals, 3, np.where(reading.unread, 2, 1))
-    rank[plan.origin] = 3 if reading.integrals[plan.origin] else 0
+    rank = np.where(dependencies.integrals, 3, np.where(dependencies.unread, 2, 1))
+    rank[plan.origin] = 3 if dependencies.integrals[plan.origin] else 0
     rank[[] if like is None else like.conserved] = 4
     totals: list[Total] = []
     candidates = ~(model.angles | plan.dropped | plan.still)
@@ -83,10 +83,10 @@ def make_frame(plan: Plan, like: Frame | None = None) -> Frame | None:
     totals = totals if like is None else [total for total in totals if total[0] in like.conserved]
     constants = plan.still.copy()
     constants[[place for place, others, _ in totals if not len(others)]] = True
-    counters = reading.integrals | plan.dropped
+    counters = dependencies.integrals | plan.dropped
     counters[[place for place, _, _ in totals]] = False
     if (counters & ~constants).any():
-        counters |= reading.followers
+        counters |= dependencies.followers
     for place, others, _ in totals:
         counters[place] |= counters[others].any()
     totals = [total for total in totals if len(total[1]) and not counters[total[0]]]
@@ -100,14 +100,17 @@ def narrowed_like(study: Study, like: Narrowing) -> Model | None:
     plan, old = first_plan(study), like.frame
     model, every = plan.model, np.arange(plan.model.size)
     dropped, constant = ~np.isin(every, np.union1d(old.columns, old.constants)), np.isin(every, old.constants)
-    if (dropped & ~(plan.reading.passengers | plan.reading.apart)).any():
+    if (dropped & ~(plan.dependencies.passengers | plan.dependencies.apart)).any():
         return None
     # The old variables stay, even at a value where more could go.
-    reading = replace(plan.reading, integrals=dropped, followers=dropped)
+    dependencies = replace(plan.dependencies, integrals=dropped, followers=dropped)
     states = np.where(constant & ~model.assigned, model.initial, like.states)
     still = constant & ~problems.rates(model, states).any(axis=0)
     frame = make_frame(
-        replace(plan, reading=reading, states=states, dropped=dropped, still=still, flagged=bool(len(old.flags))), old
+        replace(
+            plan, dependencies=dependencies, states=states, dropped=dropped, still=still, flagged=bool(len(old.flags))
+        ),
+        old,
     )
     return narrowed(model, frame) if frame is not None and np.array_equal(frame.kept, old.kept) else None
 
@@ -141,7 +144,7 @@ def _frame(plan: Plan, totals: list[Total], constants: Flags, counters: Flags, l
     # A push is taken from the largest of the members that are in the fewest other totals.
     best = np.lexsort((-np.abs(weights) * levels[members], np.bincount(members)[members], places))
     donors = best[np.searchsorted(places, eliminated)]
-    flags = np.flatnonzero(plan.reading.flags[kept] & plan.flagged)
+    flags = np.flatnonzero(plan.dependencies.flags[kept] & plan.flagged)
     inner = np.searchsorted(kept, members)
     return Frame(kept, eliminated, np.flatnonzero(constants), donors, base, places, inner, weights, flags)
 
@@ -157,7 +160,7 @@ def frame_notes(plan: Plan, frame: Frame | None) -> tuple[str, ...]:
     if len(counters):
         why = "they do not repeat, like a running sum"
         if plan.dropped.any():
-            apart = (plan.dropped & ~plan.reading.passengers).any()
+            apart = (plan.dropped & ~plan.dependencies.passengers).any()
             why = "they have a rhythm of their own, with no link to it" if apart else "with them it does not repeat"
         listed = _listed([names[k] for k in counters])
         notes.append(f"These are left out, since the rhythm does not read them and {why}: {listed}.")

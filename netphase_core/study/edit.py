@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from netphase_core.errors import NetphaseError
+from netphase_core.study.elements import first_elements
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Study
 
@@ -16,8 +17,7 @@ def with_initial(study: Study, state: ArrayLike, variables: Sequence[str] | None
     """The study started from a state, given element by element. With `variables`, all others stay as they are."""
     system, values = resolve(study), np.asarray(state, dtype=float)
     pairs = list(zip(study.groups, system.groups, strict=True))
-    firsts = accumulate((group.size for group in study.groups), initial=1)
-    elements = [range(first, first + group.size) for first, group in zip(firsts, study.groups, strict=False)]
+    elements = [range(*ends) for ends in pairwise(first_elements(study))]
     if variables is None:
         variables = [
             f"{name}_{k}" for (_, eq), own in zip(pairs, elements, strict=True) for k in own for name in eq.states

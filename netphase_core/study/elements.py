@@ -1,11 +1,21 @@
-"""Lists of elements as people write them."""
+"""The elements' numbers, which run from 1 through all groups, and lists of them as people write them."""
 
 import re
 from collections.abc import Iterable
-from itertools import groupby
+from itertools import accumulate, groupby
 
 from netphase_core.errors import NetphaseError
 from netphase_core.study.fields import quoted
+from netphase_core.study.schema import Study
+
+
+def element_count(study: Study) -> int:
+    return sum(group.size for group in study.groups)
+
+
+def first_elements(study: Study) -> list[int]:
+    """The number of each group's first element, and then one past the last element."""
+    return list(accumulate((group.size for group in study.groups), initial=1))
 
 
 def read_elements(text: str, size: int) -> list[int]:

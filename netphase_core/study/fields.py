@@ -46,8 +46,11 @@ def quoted(value: object) -> str:
 def hint(word: str, known: Collection[str]) -> str:
     if meant := nearest(word, known):
         return f"Did you mean '{meant}'?"
-    names = list(known)
-    return f"Choose from: {', '.join(names[:20])}{', …' * (len(names) > 20)}." if names else "There are none."
+    return f"Choose from: {first_few(list(known), 20)}." if known else "There are none."
+
+
+def first_few(words: list[str], most: int, between: str = ", ") -> str:
+    return between.join([*words[:most], "…"] if len(words) > most else words)
 
 
 def table(value: object, place: str, keys: Collection[str] | None = None) -> dict[str, Any]:

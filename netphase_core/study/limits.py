@@ -22,8 +22,8 @@ MAX_ODE_TERMS = 150_000  # with its functions and sums written out; about what a
 
 def check_limit(count: int, limit: int, what: str) -> None:
     if count > limit:
-        shown = f"{count:,}" if count < 10**18 else "more than 10^18"
-        raise NetphaseError("input", f"Too many {what}: {shown}, and the limit is {limit:,}.")
+        amount = f"{count:,}" if count < 10**18 else "more than 10^18"
+        raise NetphaseError("input", f"Too many {what}: {amount}, and the limit is {limit:,}.")
 
 
 def check_bytes(count: int, limit: int = MAX_FILE_BYTES, state: str = "") -> None:

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from itertools import accumulate
 from typing import Literal
 
 import numpy as np
 
 from netphase_core.errors import NetphaseError
+from netphase_core.study.elements import first_elements
 from netphase_core.study.fields import hint, quoted
 from netphase_core.study.labels import element_labels, label_of
 from netphase_core.study.resolve import resolve
@@ -87,8 +87,7 @@ def with_scale(study: Study, value: float, earlier: Study | None = None) -> Stud
 
 def numbered_groups(study: Study) -> Iterator[tuple[Group, GroupEquations, int]]:
     """Each group, parsed, with the number of its first element."""
-    firsts = accumulate((group.size for group in study.groups), initial=1)
-    return zip(study.groups, resolve(study).groups, firsts, strict=False)
+    return zip(study.groups, resolve(study).groups, first_elements(study), strict=False)
 
 
 def values_in(group: Group, parsed: GroupEquations, kind: Kind) -> Mapping[str, PerElement]:

@@ -10,6 +10,7 @@ import numpy as np
 from netphase_core.expression.tokens import MAX_CHARACTERS, is_name
 from netphase_core.expression.tree import Expression
 from netphase_core.study import fields
+from netphase_core.study.elements import element_count
 from netphase_core.study.fields import fault, hint, located, quoted
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_LINKS, MAX_VALUES, check_limit
 from netphase_core.study.names import Scope, parse_group, parse_term
@@ -75,7 +76,7 @@ def check_forcing(study: Study, forcing: Forcing | None = None) -> Forcing:
 def _check_size(study: Study) -> None:
     if not study.groups:
         raise fault("group", "A study needs at least one [[group]] with 'equations' or a 'model'.")
-    check_limit(sum(group.size for group in study.groups), MAX_ELEMENTS, "elements")
+    check_limit(element_count(study), MAX_ELEMENTS, "elements")
     check_limit(sum(len(coupling.weights) for coupling in study.couplings), MAX_LINKS, "links")
     texts = [group.equations for group in study.groups] + [t for c in study.couplings for t in c.terms.values()]
     check_limit(sum(map(len, texts)), MAX_CHARACTERS, "characters in the equations and terms")

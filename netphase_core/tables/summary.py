@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
+from netphase_core.study.elements import element_count
 from netphase_core.study.labels import described, element_labels, numbered, with_unit
 from netphase_core.study.schema import Forcing, Study
 
@@ -31,7 +32,7 @@ def elements(labels: Sequence[str], numbers: Sequence[int], most: int = 12) -> s
 
 
 def rhythm(reduction: Reduction) -> Rows:
-    sizes = [f"{sum(group.size for group in reduction.study.groups):,}", f"{len(reduction.variables):,}"]
+    sizes = [f"{element_count(reduction.study):,}", f"{len(reduction.variables):,}"]
     times = [number(reduction.period, 8), number(reduction.omega, 8)]
     study = reduction.study
     return [

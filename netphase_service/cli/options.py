@@ -11,7 +11,7 @@ from netphase_core import Forcing, NetphaseError, Study
 from netphase_core.expression.numbers import read_number
 from netphase_core.formats.build import network
 from netphase_core.formats.load import CouplingFile, open_file
-from netphase_core.study.elements import read_elements
+from netphase_core.study.elements import element_count, read_elements
 from netphase_core.study.fields import located
 from netphase_core.study.fields import term as read_term
 from netphase_core.study.limits import MAX_ELEMENTS
@@ -134,7 +134,7 @@ def with_forcing(study: Study, arguments: argparse.Namespace) -> Study:
         return study
     if "elements" in given:
         with located("--elements"):
-            given["elements"] = read_elements(" ".join(given["elements"]), sum(group.size for group in study.groups))
+            given["elements"] = read_elements(" ".join(given["elements"]), element_count(study))
     if "variables" in given:
         states = {name: None for group in resolve(study).groups for name in group.states}
         given["variables"] = [meant_name(study, name, states) or name for word in given["variables"] for name in word]

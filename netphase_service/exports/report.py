@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from netphase_core import NetphaseError, Reduction, Run, Study, Waveform, figures
+from netphase_core.study.elements import element_count
 from netphase_core.study.write import to_toml
 from netphase_core.tables import summary
 from netphase_service.exports import locked
@@ -32,7 +33,7 @@ def report(
         "labels": summary.labels(study),
         "names": summary.names(study),
     }
-    if sum(group.size for group in study.groups) > 1:
+    if element_count(study) > 1:
         plots["network"] = figures.network(study, driven=driven)
     try:
         plots["isf"], why_no_isf = figures.isf(reduction), ""

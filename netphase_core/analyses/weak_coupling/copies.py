@@ -13,6 +13,7 @@ from netphase_core.errors import NetphaseError
 from netphase_core.model.build import Model, build_model, narrowed
 from netphase_core.reduction.result import Reduction
 from netphase_core.study import fields
+from netphase_core.study.elements import element_range
 from netphase_core.study.library.couplings import COUPLINGS
 from netphase_core.study.library.models import library_key
 from netphase_core.study.limits import MAX_ELEMENTS, check_limit
@@ -83,10 +84,9 @@ def read_links(text: str) -> list[Link]:
     for word in re.sub(r"\s*(:|->|→|>)\s*", ":", text).replace(",", " ").replace(";", " ").split():
         if found := re.fullmatch(r"([0-9]{1,6}):([0-9]{1,6})", word):
             links.append((int(found[1]), int(found[2])))
-        elif (found := re.fullmatch(r"([0-9]{1,6})(?:-([0-9]{1,6}))?", word)) and int(found[1]) <= int(
-            found[2] or word
-        ):
-            links += [(element, element) for element in range(int(found[1]), int(found[2] or word) + 1)]
+        elif span := element_range(word):
+            check_limit(len(span), MAX_ELEMENTS, "links between the copies")
+            links += [(element, element) for element in span]
         elif word.lower() != "none":
             raise NetphaseError("input", f"{fields.quoted(word)} is not a link. Write source:target, as in 1:1, 2:5.")
         check_limit(len(links), MAX_ELEMENTS, "links between the copies")

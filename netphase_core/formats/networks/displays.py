@@ -42,7 +42,7 @@ def read_display(text: str, options: Options) -> CouplingFile:
         notes = []
     else:
         size = columns = options.get("size", int(places.max()) + 1)
-        notes = ["The text gives no size, so it ends at the last element with a link."] * ("size" not in options)
+        notes = [] if "size" in options else ["The text gives no size, so it ends at the last element with a link."]
     check_square((size, columns))
     if places.min() < 0 or places.max() >= size:
         raise refusal(

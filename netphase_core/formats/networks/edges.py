@@ -35,6 +35,7 @@ from netphase_core.formats.networks.result import (
 )
 from netphase_core.study.fields import quoted
 
+DECIMAL_COMMAS = " Do commas both separate cells and mark decimals?"
 QUOTE_NAMES = " If names hold spaces, put them in quotes, or separate the cells with commas or tabs."
 _PAIRS = {("i", "j"), ("j", "i"), ("u", "v"), ("node", "node"), ("endnodes", "endnodes"), ("neuron", "neuron")}
 
@@ -50,8 +51,7 @@ def read_edges(table: Table, options: Options) -> CouplingFile:
         if len(cells) < needed or not (cells[source] and cells[target]):
             raise refusal(f"This edge lacks its source, target or weight: {quoted(' '.join(cells))}.", row.line)
         if len(cells) > max(needed, len(header)):
-            advice = " Do commas both separate cells and mark decimals?" * (table.separator == ",")
-            advice += QUOTE_NAMES * (table.separator == " ")
+            advice = {",": DECIMAL_COMMAS, " ": QUOTE_NAMES}.get(table.separator, "")
             raise refusal(
                 f"This edge has {len(cells)} cells, but {max(needed, len(header))} were expected.{advice}", row.line
             )
@@ -80,7 +80,8 @@ def read_edges(table: Table, options: Options) -> CouplingFile:
     for k in columns_named(header, "type")[:1]:  # as Gephi writes it
         mutual = np.array(["".join(row.cells[k : k + 1]).lower() in ("undirected", "mutual") for row in rows])
         sources, targets, weights = with_returns(sources, targets, weights, mutual)
-        notes += ["Undirected links go both ways."] * bool(mutual.any())
+        if mutual.any():
+            notes.append("Undirected links go both ways.")
     found = coupling_file(size, sources, targets, weights, "edges", labels).noting(*notes)
     return unweighted(found, numeric) if weight is None else found
 

@@ -10,7 +10,7 @@ import numpy as np
 from netphase_core.arrays import Floats, Ints
 from netphase_core.formats.networks.cells import Row, folded, value_of
 from netphase_core.formats.networks.result import Options, ambiguous, counted, refusal
-from netphase_core.study.fields import quoted
+from netphase_core.study.fields import first_few, quoted
 from netphase_core.study.limits import MAX_ELEMENTS
 
 Numbering = tuple[Ints, list[str], int, list[str]]  # each end's element from 0, the names, their number, and notes
@@ -62,7 +62,7 @@ def _by_name(ends: list[str], rows: list[Row], options: Options) -> Numbering:
             message = f"{place}: {quoted(odd)} and {quoted(usual)} are nearly the same name. Are they one element?"
             raise ambiguous(message, "merge_names", [True, False])
     notes = ["The elements are numbered in the order in which their names first appear."]
-    pairs = "; ".join(f"{quoted(usual)} and {quoted(odd)}" for usual, odd in alike[:5]) + "; …" * (len(alike) > 5)
+    pairs = first_few([f"{quoted(usual)} and {quoted(odd)}" for usual, odd in alike], 5, "; ")
     if alike and merge:
         ends = [spellings[folded(name)][0] for name in ends]
         notes.append(f"Took nearly the same names as one element: {pairs}.")
@@ -96,7 +96,7 @@ def _by_position(numbers: Floats, ends: list[str], rows: list[Row], options: Opt
     first = int(options.get("first_index", 0 if numbers.min() == 0 else 1))
     limit = min(options.get("size", math.inf), MAX_ELEMENTS)
     for k in np.flatnonzero((numbers < first) | (numbers - first >= limit) | (np.floor(numbers) != numbers))[:1]:
-        rule = f"a whole number from {first} to {'the limit of ' * (limit == MAX_ELEMENTS)}{limit + first - 1:,}"
+        rule = f"a whole number from {first} to {'the limit of ' if limit == MAX_ELEMENTS else ''}{limit + first - 1:,}"
         raise refusal(f"{quoted(ends[k])} cannot be an element: expected {rule}, or a name.", rows[k // 2].line)
     nodes = numbers.astype(np.int64) - first
     size = options.get("size", int(nodes.max()) + 1)

@@ -42,7 +42,8 @@ def without_margins(table: Table) -> tuple[Table, list[str]]:
     rows, notes = table.rows, []
     for step in (_units, _total_row, _total_row, _total_column, _comments, _bare_totals):
         rows, note = step(rows)
-        notes += [note] * bool(note)
+        if note:
+            notes.append(note)
     cut = max(len(row.cells) for row in table.rows) - max(len(row.cells) for row in rows) if notes else 0
     return replace(table, rows=rows, width=max(table.width - cut, 0)), notes
 

@@ -57,7 +57,8 @@ def read_market(text: str, options: Options) -> CouplingFile:
         cause = "It is cut short" if len(entries) < count else "Its size line is wrong"
         raise refusal(f"This Matrix Market file announces {counted(count, 'value')} but has {len(entries):,}. {cause}.")
     notes = [] if symmetry == "general" else [f"The file declares the matrix {symmetry}, which gave its other half."]
-    notes += ["There are no weights, so each link has the weight 1."] * (field == "pattern")
+    if field == "pattern":
+        notes.append("There are no weights, so each link has the weight 1.")
     places = {tuple(entry.split()[:2]) for entry in entries} if layout == "coordinate" else None
     if places is not None and len(places) < count:
         notes.append(f"Added up the weights of {counted(count - len(places), 'repeated link')}.")
@@ -96,7 +97,7 @@ def _sizes(first: tuple[int, str] | None, layout: str, symmetry: str) -> tuple[i
 
 def _entries(lines: Iterator[tuple[int, str]], size: int, layout: str, field: str) -> Iterator[str]:
     """Each line, spelt as SciPy reads it correctly."""
-    indices = ["a row", "a column"] * (layout == "coordinate")
+    indices = ["a row", "a column"] if layout == "coordinate" else []
     values = {"pattern": [], "real": ["a value such as -1.5"], "complex": ["a real part", "an imaginary part"]}[field]
     pattern = re.compile(r"\s++".join([_INDEX] * len(indices) + [_NUMBER] * len(values)))
     for number, line in lines:

@@ -20,7 +20,7 @@ from netphase_core.formats.networks.cells import (
     values_of,
 )
 from netphase_core.formats.networks.columns import role_of
-from netphase_core.formats.networks.edges import QUOTE_NAMES
+from netphase_core.formats.networks.edges import DECIMAL_COMMAS, QUOTE_NAMES
 from netphase_core.formats.networks.result import CouplingFile, Options, ambiguous, counted, coupling_file, refusal
 from netphase_core.study.fields import quoted
 from netphase_core.study.limits import MAX_CELLS, check_limit
@@ -148,7 +148,7 @@ def _check_cells(frame: Frame, values: dict[str, float], table: Table) -> None:
     for row in frame.rows if wrong else []:
         for k, cell in enumerate(row.cells):
             if cell in wrong:
-                advice = QUOTE_NAMES * (table.separator == " " and k == 0 and bool(frame.index))
+                advice = QUOTE_NAMES if table.separator == " " and k == 0 and frame.index else ""
                 raise refusal(f"{quoted(cell)} in column {k + offset} is not a finite number.{advice}", row.line)
     lengths = [len(row.cells) for row in frame.rows]
     # Rows may stop short where a sheet's last cells are empty, or where only a triangle is written.
@@ -156,9 +156,7 @@ def _check_cells(frame: Frame, values: dict[str, float], table: Table) -> None:
         usual = size if size in lengths else int(np.argmax(np.bincount(lengths))) if lengths else 0
         for k, row in enumerate(frame.rows):
             if len(row.cells) != usual and not (k == len(row.cells) == size - 1 and frame.rows[0].cells[:1] == [""]):
-                advice = " Do commas both separate cells and mark decimals?" * (
-                    table.separator == "," and len(row.cells) > size
-                )
+                advice = DECIMAL_COMMAS if table.separator == "," and len(row.cells) > size else ""
                 raise refusal(
                     f"This row has {counted(len(row.cells), 'weight')}, but others have {usual}.{advice}", row.line
                 )
@@ -168,7 +166,7 @@ def _check_cells(frame: Frame, values: dict[str, float], table: Table) -> None:
                 raise refusal("This row has no weights, and the matrix has more rows than columns.", row.line)
         shape = f"{counted(size, 'row')} and {counted(frame.width, 'column')} of weights"
         edges = "An edge list has the columns source, target and weight, with whole numbers or names in the first two."
-        numbered = " If numbers name the columns, set the option 'header'." * (size == frame.width + 1)
+        numbered = " If numbers name the columns, set the option 'header'." if size == frame.width + 1 else ""
         last = f" Does the last row, number {frame.rows[-1].line}, belong to it?" if size == frame.width + 1 > 1 else ""
         raise refusal(f"A coupling matrix must be square, but this has {shape}.{last} {edges}{numbered}")
     if frame.header and len(frame.header) != size:

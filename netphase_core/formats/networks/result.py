@@ -138,7 +138,7 @@ def checked_options(options: Mapping[str, Any]) -> Options:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def refusal(message: str, line: int | None = None) -> NetphaseError:

@@ -8,6 +8,7 @@ import numpy as np
 from netphase_core.expression.evaluate import evaluate
 from netphase_core.expression.tree import Apply, Expression, Number, Symbol
 from netphase_core.model.events import Flags
+from netphase_core.study.elements import element_count
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Group, Study
 from netphase_core.study.system import GroupEquations, System
@@ -19,7 +20,7 @@ _NOTHING: Reads = frozenset()
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class Dependencies:
     """For each variable of the whole state."""
 
     unread: Flags  # by any variable, itself included
@@ -30,12 +31,12 @@ class Reading:
     apart: Flags  # in a model of one element: the variables that the origin neither reads nor alone drives
 
 
-def read_structure(study: Study) -> Reading:
+def find_dependencies(study: Study) -> Dependencies:
     system = resolve(study)
     reads, oscillators, staged = _dependencies(study, system)
     others = {kind: {read for read, far in found if far or read != kind} for kind, found in reads.items()}
     readers = _reversed(others)
-    alone = sum(group.size for group in study.groups) == 1
+    alone = element_count(study) == 1
     sources = _reach({(0, study.origin.variable or system.groups[0].states[0])}, others) if alone else set(reads)
     apart = _reach(reads.keys() - _reach(sources, readers), readers) - sources
     oscillators |= {(g, name) for g, group in enumerate(study.groups) for name in group.angles}
@@ -56,7 +57,7 @@ def read_structure(study: Study) -> Reading:
         return np.concatenate([np.tile(row, group.size) for row, group in zip(rows, study.groups, strict=True)])
 
     unread = reads.keys() - {read for found in reads.values() for read, _ in found}
-    return Reading(
+    return Dependencies(
         flags(unread), flags(set(passengers)), flags(integrals), flags(followers), flags(staged), flags(apart)
     )
 
