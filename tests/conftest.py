@@ -10,6 +10,8 @@ os.environ.setdefault("NETPHASE_CACHE_DIR", str(Path(__file__).parents[1] / ".py
 # The suite runs one process on each core already.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+pytest_plugins = ["ring_results"]
+
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "needs(*names): the test drives these programs, which programs.py lists")

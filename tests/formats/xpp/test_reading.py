@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from xpp.oracles import assert_agrees, needs_xppaut, rates, start
+from formats.xpp.oracles import assert_agrees, needs_xppaut, rates, start
 
 from netphase_core.formats.xpp import read_ode
 
-CASES = Path(__file__).parents[1] / "cases" / "xpp"
+CASES = Path(__file__).parents[2] / "cases" / "xpp"
 
 # With a=2, b=3 and c=-5.
 FORMULAS = {

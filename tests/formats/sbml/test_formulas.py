@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from sbml.documents import CLOCK, at_start, function, parameter, rate, rule, study_of
+from formats.sbml.documents import CLOCK, at_start, function, parameter, rate, rule, study_of
 
 from netphase_core.errors import NetphaseError
 

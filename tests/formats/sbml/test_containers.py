@@ -6,7 +6,7 @@ import sys
 import zipfile
 
 import pytest
-from sbml.documents import CLOCK, DECAY, at_start, document, tag
+from formats.sbml.documents import CLOCK, DECAY, at_start, document, tag
 
 from netphase_core.errors import NetphaseError
 from netphase_core.formats.load import read_bytes

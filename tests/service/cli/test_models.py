@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-MODELS = Path(__file__).parents[1] / "cases" / "models"
+MODELS = Path(__file__).parents[2] / "cases" / "models"
 STEP = """
 title = "A step"
 time_unit = "ms"

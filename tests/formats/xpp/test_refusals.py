@@ -4,7 +4,7 @@ import random
 import re
 
 import pytest
-from xpp.test_reading import FORMULAS, LENIENT, MODELS, with_formula
+from formats.xpp.test_reading import FORMULAS, LENIENT, MODELS, with_formula
 
 from netphase_core.errors import NetphaseError
 from netphase_core.formats.xpp import read_ode

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from xpp.oracles import assert_agrees, needs_xppaut, rates
+from formats.xpp.oracles import assert_agrees, needs_xppaut, rates
 
 from netphase_core.errors import NetphaseError
 from netphase_core.formats.xpp import read_ode

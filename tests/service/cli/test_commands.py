@@ -12,7 +12,7 @@ from netphase_core.study.settings import read_forcing
 from netphase_service.cli.parser import COMMANDS
 from netphase_service.exports.experiments import EXPERIMENTS
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 
 
 def test_reduce_gives_the_closed_form(netphase, oscillator):

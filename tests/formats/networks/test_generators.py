@@ -14,7 +14,7 @@ from netphase_core.study.document import from_document, to_document
 from netphase_core.study.edit import with_initial
 from netphase_core.study.topologies import TOPOLOGIES
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 
 
 @pytest.mark.parametrize("kind", TOPOLOGIES)

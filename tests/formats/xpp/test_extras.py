@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from xpp.oracles import assert_agrees, needs_xppaut, rates, run_xppaut, start
+from formats.xpp.oracles import assert_agrees, needs_xppaut, rates, run_xppaut, start
 
 from netphase_core.errors import NetphaseError
 from netphase_core.formats.xpp import read_ode, write_ode

@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 import pytest
-from xpp.oracles import assert_same_field, flat_order, rates
-from xpp.test_reading import CASES
+from formats.xpp.oracles import assert_same_field, flat_order, rates
+from formats.xpp.test_reading import CASES
 
 import netphase_core as npc
 from netphase_core.errors import NetphaseError

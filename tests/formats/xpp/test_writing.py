@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 import pytest
-from xpp.oracles import assert_agrees, nearby, needs_xppaut, rates, run_xppaut, start
+from formats.xpp.oracles import assert_agrees, nearby, needs_xppaut, rates, run_xppaut, start
 
 from netphase_core.errors import NetphaseError
 from netphase_core.expression.tree import FUNCTIONS

@@ -1,7 +1,7 @@
 """What species, reactions, rules and initial assignments become."""
 
 import pytest
-from sbml.documents import (
+from formats.sbml.documents import (
     CLOCK,
     DECAY,
     at_start,

@@ -1,9 +1,8 @@
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pytest
 
-import netphase_core as npc
 from netphase_service.cli import main
 
 STUART_LANDAU = '''
@@ -47,18 +46,3 @@ def oscillator(tmp_path):
     path = tmp_path / "oscillator.toml"
     path.write_text(STUART_LANDAU)
     return path
-
-
-@pytest.fixture(scope="session")
-def ring():
-    return npc.reduce(npc.load("ring"))
-
-
-@pytest.fixture(scope="session")
-def ring_waveforms(ring):
-    return [npc.design(ring, replace(ring.study.forcing, periods=6), method=method) for method in npc.METHODS]
-
-
-@pytest.fixture(scope="session")
-def ring_runs(ring, ring_waveforms):
-    return [npc.simulate(ring, waveform) for waveform in ring_waveforms]

@@ -2,7 +2,19 @@
 
 import numpy as np
 import pytest
-from sbml.documents import CLOCK, DECAY, compartment, event, member, parameter, rate, reaction, rule, species, study_of
+from formats.sbml.documents import (
+    CLOCK,
+    DECAY,
+    compartment,
+    event,
+    member,
+    parameter,
+    rate,
+    reaction,
+    rule,
+    species,
+    study_of,
+)
 
 import netphase_core as npc
 

@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from xpp.oracles import assert_agrees, needs_xppaut, run_xppaut
+from formats.xpp.oracles import assert_agrees, needs_xppaut, run_xppaut
 
 from netphase_core.errors import NetphaseError
 from netphase_core.formats.xpp import read_ode, write_ode

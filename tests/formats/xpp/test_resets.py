@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from xpp.oracles import needs_xppaut, run_xppaut, xppaut_course
+from formats.xpp.oracles import needs_xppaut, run_xppaut, xppaut_course
 
 import netphase_core as npc
 from netphase_core.errors import NetphaseError

@@ -1,7 +1,7 @@
 """What cannot be read is refused by name, and nothing outside the file is touched."""
 
 import pytest
-from sbml.documents import (
+from formats.sbml.documents import (
     CLOCK,
     DECAY,
     compartment,

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 EXPECTED = {
     path.relative_to(CASES).as_posix().removesuffix(".expected.json"): json.loads(path.read_text())
     for path in sorted(CASES.rglob("*.expected.json"))
