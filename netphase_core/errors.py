@@ -1,5 +1,7 @@
 """The one exception that netphase raises on purpose."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -37,3 +39,13 @@ class NetphaseError(Exception):
     def __reduce__(self) -> tuple[Any, ...]:
         # The default would lose the kind on its way out of a user's process pool.
         return type(self), (self.kind, self.message), self.__dict__
+
+
+@contextmanager
+def suppress_unresolved() -> Iterator[None]:
+    """Leaves the block if its numerics fail. Any other refusal goes on."""
+    try:
+        yield
+    except NetphaseError as error:
+        if error.kind != "unresolved":
+            raise

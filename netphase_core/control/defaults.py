@@ -68,23 +68,15 @@ def _leverage(reduction: Reduction, columns: Ints) -> Floats:
     return np.asarray(np.ptp(orbit.at_gauss(), axis=0) * slopes)
 
 
-def mean_square(curve: Curve) -> float:
-    return float((gauss(curve.breaks)[1] @ np.abs(curve.at_gauss()) ** 2).sum())
-
-
 def driven_psf(reduction: Reduction, columns: Ints) -> Curve:
     moved, factors = reduction.inner.pushes(columns)
-    return _scaled(reduction.inner.psf.channels(moved), factors)
+    return reduction.inner.psf.channels(moved).scaled(factors)
 
 
 def driven_isf(reduction: Reduction, mode: Mode, columns: Ints) -> Curve:
     moved, factors = reduction.inner.pushes(columns)
     channels = (moved[:, None] * mode.count + np.arange(mode.count)).ravel()
-    return _scaled(mode.isf.channels(channels), factors.repeat(mode.count))
-
-
-def _scaled(curve: Curve, factors: Floats) -> Curve:
-    return curve if (factors == 1).all() else Curve(curve.breaks, curve.pieces * factors)
+    return mode.isf.channels(channels).scaled(factors.repeat(mode.count))
 
 
 def donor_notes(reduction: Reduction, columns: Ints) -> tuple[str, ...]:
@@ -112,11 +104,11 @@ def forcing_values(reduction: Reduction, forcing: Forcing, columns: Ints) -> For
     if power is None or start is None:
         z = driven_psf(reduction, columns)
         z = cut(z, bandwidth(z, forcing.harmonics))
-        size, slope = mean_square(z) + 1e-100, mean_square(z.derivative()) + 1e-100
+        size, slope = z.mean_square() + 1e-100, z.derivative().mean_square() + 1e-100
         distance = min(0.6, 1.2 * np.sqrt(size / slope))  # within the target's basin, which is narrow if z is sharp
         if power is None:
             # A sharp PSF's pull is no stronger at a distance than nearby, so it needs more to begin with.
-            sharpness = np.sqrt(mean_square(z.derivative().derivative()) * size) / slope
+            sharpness = np.sqrt(z.derivative().derivative().mean_square() * size) / slope
             stability = min(0.02 * np.clip(np.sqrt(sharpness), 1, 5) * reduction.omega, 0.2 * reduction.inner.decay)
             stability = max(stability, _LEAST_FOLDS / (Forcing.periods * reduction.period))
             power = _round(stability**2 / slope + 4 * forcing.detuning**2 / size)
@@ -147,8 +139,8 @@ def with_defaults(reduction: Reduction, forcing: Forcing, columns: Ints | None =
     chosen, weight = forcing_values(reduction, forcing, columns), forcing.penalty_weight
     if weight is None and (mode := mode_at_hand(reduction)):
         # The penalty then weighs about as much as the power does.
-        nu = 0.5 * np.sqrt(mean_square(cut(z, forcing.harmonics).derivative()) / chosen.power)
-        weight = _round(nu / (mean_square(driven_isf(reduction, mode, columns)) + 1e-100))
+        nu = 0.5 * np.sqrt(cut(z, forcing.harmonics).derivative().mean_square() / chosen.power)
+        weight = _round(nu / (driven_isf(reduction, mode, columns).mean_square() + 1e-100))
     names = tuple(dict.fromkeys(reduction.variables[column].rpartition("_")[0] for column in columns))
     named = replace(forcing, variables=forcing.variables or names)
     named = named if forcing.variables or len(driven_columns(reduction, named)) == len(columns) else forcing

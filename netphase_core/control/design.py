@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from netphase_core.control.defaults import donor_notes, driven_columns, forcing_values, with_defaults
+from netphase_core.control.defaults import driven_columns, forcing_values, with_defaults
 from netphase_core.control.gamma import stability_of
 from netphase_core.control.locked import calibrated
 from netphase_core.control.methods import default_methods, method_named
@@ -11,7 +11,6 @@ from netphase_core.control.methods.method import Method
 from netphase_core.control.optimum import Goal, Shape, effective_psf, within_band
 from netphase_core.control.waveform import Waveform, forcing_frequency, make_waveform
 from netphase_core.errors import NetphaseError
-from netphase_core.integrate.curve import wrap
 from netphase_core.integrate.stepper import Monitor
 from netphase_core.progress import Progress, part
 from netphase_core.reduction.result import Reduction
@@ -76,12 +75,8 @@ def design_checked(reduction: Reduction, forcing: Forcing, method: Method, progr
     if not goal.allows(free.curve):
         monitor.report(0.0, f"Holding {method.name} to the limits")
         shape = method.solve(goal)
-    curve = shape.curve.delayed(-wrap(forcing.target))
-    notes += (*donor_notes(reduction, columns), *shape.notes)
-    waveform = make_waveform(reduction, forcing, method.name, columns, curve, (shape.mu, shape.nu), notes)
+    waveform = make_waveform(method.name, goal, shape, notes)
     _verify(waveform, goal, shape)
-    if not shape.locks:
-        waveform = replace(waveform, stability=0.0)
     if _limited(forcing):
         unlimited = waveform.stability if shape is free else stability_of(z, free.curve) if free.locks else 0.0
         waveform = replace(waveform, stability_without_limits=unlimited)

@@ -4,11 +4,11 @@ from math import tau
 
 import numpy as np
 
-from netphase_core.arrays import Floats, Ints
-from netphase_core.control.defaults import forcing_values, mean_square
-from netphase_core.control.forced import TOLERANCE, Checkpoint, ForcedNetwork
+from netphase_core.arrays import Floats
+from netphase_core.control.defaults import forcing_values
+from netphase_core.control.forced import TOLERANCE, Checkpoint, Drive, ForcedNetwork
 from netphase_core.control.methods import method_of
-from netphase_core.control.waveform import Waveform
+from netphase_core.control.waveform import Waveform, check_rhythm, forcing_frequency
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import SHORTEST, Curve, wrap
@@ -22,29 +22,18 @@ from netphase_core.study.schema import Forcing
 _AHEAD = 4  # stretches of the cycle that one event may lead to, when cells fire out of turn
 
 
-def feedback_gains(reduction: Reduction, waveform: Waveform, forcing: Forcing) -> Floats | None:
-    """One for each of the reduction's columns; None if the waveform's method has no feedback."""
-    if not method_of(waveform.method).feedback:
-        return None
-    reached = np.isin(np.arange(len(reduction.variables)), waveform.columns) | (forcing.feedback_on == "all")
-    return np.where(reached, float(forcing_values(reduction, forcing, waveform.columns).gain), 0.0)
+def drive_of(reduction: Reduction, waveform: Waveform, forcing: Forcing) -> Drive:
+    """The waveform at the forcing's detuning, with the forcing's feedback if its method has one."""
+    check_rhythm(reduction, waveform)
+    gains = None
+    if method_of(waveform.method).feedback:
+        reached = np.isin(np.arange(len(reduction.variables)), waveform.columns) | (forcing.feedback_on == "all")
+        gains = np.where(reached, float(forcing_values(reduction, forcing, waveform.columns).gain), 0.0)
+    return Drive(waveform.curve, waveform.columns, forcing_frequency(reduction, forcing.detuning), gains)
 
 
-def driven_network(
-    reduction: Reduction,
-    push: Curve,
-    columns: Ints,
-    gains: Floats | None,
-    frequency: float,
-    start: float,
-    monitor: Monitor,
-) -> ForcedNetwork:
-    """With its loop closed, if there are gains."""
-    if gains is None:
-        return ForcedNetwork(reduction, push, columns, frequency, start, monitor)
-    network = FeedbackNetwork(reduction, push, columns, frequency, start, monitor)
-    network.close_loop(gains, start, mean_square(push))
-    return network
+def driven_network(reduction: Reduction, drive: Drive, start: float, monitor: Monitor) -> ForcedNetwork:
+    return (ForcedNetwork if drive.gains is None else FeedbackNetwork)(reduction, drive, start, monitor)
 
 
 class FeedbackNetwork(ForcedNetwork):
@@ -54,34 +43,34 @@ class FeedbackNetwork(ForcedNetwork):
     itself has its event, so the feedback never compares a cell that has fired with one that has not.
     """
 
-    def close_loop(self, gains: Floats, start: float, power: float) -> None:
-        reduction, scales, model = self.reduction, self.reduction.inner.cycle.scales, self.reduction.inner.model
-        self._gains = np.zeros(model.size)
-        np.maximum.at(self._gains, reduction.inner.pushes(np.arange(len(gains)))[0], gains)
-        self._edges = reduction.inner.cycle.orbit.breaks[reduction.inner.cycle.jumps(model)]
+    def __init__(self, reduction: Reduction, drive: Drive, start: float, monitor: Monitor) -> None:
+        super().__init__(reduction, drive, start, monitor)
+        assert drive.gains is not None
+        model, cycle, scales = self.inner.model, self.inner.cycle, self.inner.cycle.scales
+        self._gains, power = np.zeros(model.size), drive.push.mean_square()
+        np.maximum.at(self._gains, self.inner.pushes(np.arange(len(drive.gains)))[0], drive.gains)
+        self._edges = cycle.orbit.breaks[cycle.jumps(model)]
         self._stretches: dict[int, tuple[Curve, Curve]] = {}
-        problem, tracking = problems.with_feedback(
-            self.problem, reduction.inner.cycle.orbit, reduction.inner.psf, self._gains
-        )
-        self.stepper = Stepper(model, problem, TOLERANCE, self.stepper.monitor, tracking)
+        problem, tracking = problems.with_feedback(self.problem, cycle.orbit, self.inner.psf, self._gains)
+        self.stepper = Stepper(model, problem, TOLERANCE, monitor, tracking)
         self.power, self._current = np.nan, 0
-        self._inner = np.append(np.zeros(model.size), [start, 0.0])
+        self._tracked = np.append(np.zeros(model.size), [start, 0.0])  # x - X(theta), theta and the energy
         self._floor = np.append(np.where(scales.relative, scales.floor, scales.size), [1.0, 1e3 * power * self.period])
         if len(self._edges):
-            self._inner[-2] = theta = start - tau * np.floor((start - self._edges[0]) / tau)
+            self._tracked[-2] = theta = start - tau * np.floor((start - self._edges[0]) / tau)
             self._follow(int(np.searchsorted(self._edges, theta, side="right")) - 1)
         if self.stepper.switchboard:
-            self.stepper.switchboard.settle(self.reduction.inner.cycle.orbit(start + SHORTEST))
+            self.stepper.switchboard.settle(self.inner.cycle.orbit(start + SHORTEST))
 
     def advance(self, start: float = 0.0) -> None:
         time, steps = start, self.most_steps
-        while (flow := self.stepper.run(self._inner, time, self.period, self._floor, steps=steps)).status == CROSSED:
-            time, steps, self._inner = flow.times[-1], max(steps - len(flow.times), 1), flow.state
+        while (flow := self.stepper.run(self._tracked, time, self.period, self._floor, steps=steps)).status == CROSSED:
+            time, steps, self._tracked = flow.times[-1], max(steps - len(flow.times), 1), flow.state
             event, status = self.stepper.cross(time, self.stepper.tracked_state())
             if status != PAUSED or steps == 1:
                 break
             self._rejoin(event.after)
-        if not flow.reached and self.reduction.inner.cycle.steep is not None:
+        if not flow.reached and self.inner.cycle.steep is not None:
             raise NetphaseError(
                 "unresolved",
                 "The feedback cannot be followed up this spike, which is all but vertical where it is reset. "
@@ -91,8 +80,8 @@ class FeedbackNetwork(ForcedNetwork):
         if len(self._edges):
             reference = _carried_on(self._stretch(self._current)[0], theta)
         else:
-            reference = self.reduction.inner.orbit(theta := wrap(theta))
-        self._inner, self.halt = np.append(gap, [theta, 0.0]), flow.halt or self.stepper.halt
+            reference = self.inner.orbit(theta := wrap(theta))
+        self._tracked, self.halt = np.append(gap, [theta, 0.0]), flow.halt or self.stepper.halt
         self.state = reference + gap if flow.reached else gap * np.nan
         self.power = float(energy / self.period) if flow.reached else self.power
 
@@ -104,11 +93,11 @@ class FeedbackNetwork(ForcedNetwork):
 
     def saved(self) -> Checkpoint:
         held = self.stepper.switchboard.held.copy() if self.stepper.switchboard else None
-        return self.state, self.halt, self.power, self._inner.copy(), self._current, held
+        return self.state, self.halt, self.power, self._tracked.copy(), self._current, held
 
     def resume(self, checkpoint: Checkpoint) -> None:
-        self.state, self.halt, self.power, inner, stretch, held = checkpoint
-        self._inner = inner.copy()
+        self.state, self.halt, self.power, tracked, stretch, held = checkpoint
+        self._tracked = tracked.copy()
         if len(self._edges):
             self._follow(stretch)
         if self.stepper.switchboard:
@@ -116,9 +105,9 @@ class FeedbackNetwork(ForcedNetwork):
 
     def _rejoin(self, state: Floats) -> None:
         """After an event, follow the stretch of the cycle that suits the network's switches and its state best."""
-        cycle, model, theta = self.reduction.inner.cycle, self.reduction.inner.model, self._inner[-2]
+        cycle, model, theta = self.inner.cycle, self.inner.model, self._tracked[-2]
         if not len(self._edges):
-            self._inner[:-2] = state - cycle.orbit(theta)
+            self._tracked[:-2] = state - cycle.orbit(theta)
             return
         assert self.stepper.switchboard is not None
         switchboard, held, found = Switchboard(model), self.stepper.switchboard.held, []
@@ -136,10 +125,10 @@ class FeedbackNetwork(ForcedNetwork):
             distance = np.abs(difference(model, gap, 0 * gap) / cycle.scales.size).max() + abs(phase - start)
             found.append((distance + 0.1 * np.count_nonzero(switchboard.held != held), stretch, phase, gap))
         if found:
-            _, stretch, self._inner[-2], self._inner[:-2] = min(found, key=lambda each: each[0])
+            _, stretch, self._tracked[-2], self._tracked[:-2] = min(found, key=lambda each: each[0])
             self._follow(stretch)
         else:  # the feedback has lost the phase
-            self._inner[:] = np.nan
+            self._tracked[:] = np.nan
 
     def _follow(self, stretch: int) -> None:
         self._current = stretch
@@ -149,10 +138,7 @@ class FeedbackNetwork(ForcedNetwork):
         """The orbit and the PSF from that jump to the next."""
         if k not in self._stretches:
             low, high = np.append(self._edges, self._edges[0] + tau)[k : k + 2]
-            self._stretches[k] = (
-                _part(self.reduction.inner.cycle.orbit, low, high),
-                _part(self.reduction.inner.psf, low, high),
-            )
+            self._stretches[k] = _part(self.inner.cycle.orbit, low, high), _part(self.inner.psf, low, high)
         return self._stretches[k]
 
 

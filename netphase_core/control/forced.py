@@ -1,5 +1,6 @@
 """The full network under an input, one forcing period at a time."""
 
+from dataclasses import dataclass
 from math import ceil, tau
 from typing import Any
 
@@ -32,20 +33,25 @@ def _coarsened(push: Curve) -> Curve:
     return fewer if faithful and len(fewer.breaks) < len(push.breaks) else push
 
 
+@dataclass(frozen=True, eq=False)
+class Drive:
+    push: Curve
+    columns: Ints
+    frequency: float
+    gains: Floats | None = None  # of a feedback, for each of the reduction's columns
+
+
 class ForcedNetwork:
     """dx/dt = f(x) + p(frequency t). `state` is x at the start of the next period; NaN once the run has failed."""
 
-    def __init__(
-        self, reduction: Reduction, push: Curve, columns: Ints, frequency: float, start: float, monitor: Monitor
-    ) -> None:
-        self.reduction, self.period = reduction, tau / frequency
-        self.state, self.halt = reduction.inner.orbit(start), ""  # why events ended the run, if they did
-        columns, factors = reduction.inner.pushes(columns)
-        push = push if (factors == 1).all() else Curve(push.breaks, push.pieces * factors)
-        self.problem = problems.forced(reduction.inner.model, _coarsened(push), columns, self.period)
-        self.stepper = Stepper(reduction.inner.model, self.problem, TOLERANCE, monitor)
+    def __init__(self, reduction: Reduction, drive: Drive, start: float, monitor: Monitor) -> None:
+        self.reduction, self.inner, self.period = reduction, reduction.inner, tau / drive.frequency
+        self.state, self.halt = self.inner.orbit(start), ""  # why events ended the run, if they did
+        columns, factors = self.inner.pushes(drive.columns)
+        self.problem = problems.forced(self.inner.model, _coarsened(drive.push.scaled(factors)), columns, self.period)
+        self.stepper = Stepper(self.inner.model, self.problem, TOLERANCE, monitor)
         loops = max(1.0, self.period / reduction.period)
-        self.most_steps = int(2000 * loops * (len(self.problem.breaks) + len(reduction.inner.cycle.orbit.breaks)))
+        self.most_steps = int(2000 * loops * (len(self.problem.breaks) + len(self.inner.cycle.orbit.breaks)))
 
     def advance(self, start: float = 0.0) -> None:
         """From that time in the input's period to its end."""
@@ -63,7 +69,7 @@ class ForcedNetwork:
         self.state, self.halt = checkpoint
 
     def _run(self, start: float, keep: Keep) -> Flow:
-        angles, floor = self.reduction.inner.model.angles, self.reduction.inner.cycle.scales.typical
+        angles, floor = self.inner.model.angles, self.inner.cycle.scales.typical
         flow = self.stepper.run(self.state, start, self.period, floor, keep, self.most_steps)
         self.state = np.where(angles, wrap(flow.state), flow.state) if flow.reached else flow.state * np.nan
         self.halt = self.halt or flow.halt

@@ -13,7 +13,6 @@ from netphase_core.control.bandwidth import spectrum
 from netphase_core.control.convex import Constraint
 from netphase_core.control.gamma import from_harmonics
 from netphase_core.control.optimum import Goal
-from netphase_core.control.waveform import peak_of
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, uniform
 
@@ -106,5 +105,5 @@ class Waves:
         """The solver meets the limits to its tolerance; this meets them to rounding."""
         values = self._coordinates(unknowns)
         curve, excess = from_coordinates(values), float(np.linalg.norm(values) / np.sqrt(self.goal.power))
-        excess = max(1.0, excess, (1 + 1e-12) * peak_of(curve) / (self.goal.peak or np.inf))
+        excess = max(1.0, excess, (1 + 1e-12) * curve.largest() / (self.goal.peak or np.inf))
         return Curve(curve.breaks, curve.pieces / excess)

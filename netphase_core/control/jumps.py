@@ -49,4 +49,4 @@ def _integral(curve: Curve) -> Curve:
     totals = within.sum(axis=1)
     points = np.vander(gauss(np.array([-1.0, 1.0]))[0], 9, increasing=True)
     area = Curve.through(curve.breaks, points @ within + (np.cumsum(totals, axis=0) - totals)[:, None])
-    return Curve(area.breaks, area.pieces - np.eye(8, 1) * area.mean())
+    return area.centred()

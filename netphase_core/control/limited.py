@@ -7,7 +7,6 @@ from scipy import sparse
 
 from netphase_core.control.banded_penalty import price
 from netphase_core.control.convex import Constraint, Cubics, maximise
-from netphase_core.control.defaults import mean_square
 from netphase_core.control.fourier import Waves
 from netphase_core.control.gamma import stability_of
 from netphase_core.control.optimum import Goal, Shape, out_of_reach
@@ -21,7 +20,7 @@ _ROUNDS = 30
 def limited_optimum(goal: Goal, like: Curve, penalty: Penalty | None = None) -> Shape:
     """`like` is the optimum without the limits. The power is a bound here, since the limits may not let it be used."""
     space = Cubics(goal, like, _INTERVALS) if goal.harmonics is None else Waves(goal, goal.harmonics)
-    gain, scale = -space.product(goal.z.derivative()), space.unit * np.sqrt(mean_square(goal.z))
+    gain, scale = -space.product(goal.z.derivative()), space.unit * np.sqrt(goal.z.mean_square())
     constraints = [Constraint("equal", space.product(goal.z)[None] / scale, -goal.detuning / scale)]
     worth, drives = np.abs(gain).sum(), 0
     if penalty is not None:  # the weighted drives of the amplitude are further unknowns, whose squares are the price

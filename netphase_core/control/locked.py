@@ -1,16 +1,17 @@
 """The full network's true locked state, as a periodic orbit of the forced system; and calibration from it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from math import tau
 
 import numpy as np
 
 from netphase_core.arrays import Complexes, Floats
-from netphase_core.control.forced import ForcedNetwork
+from netphase_core.control.forced import Drive, ForcedNetwork
 from netphase_core.control.methods import method_of
 from netphase_core.control.waveform import LockedState, Waveform, check_rhythm, delayed
-from netphase_core.errors import NetphaseError
+from netphase_core.errors import NetphaseError, suppress_unresolved
 from netphase_core.integrate.curve import Curve, merge, wrap
 from netphase_core.integrate.stepper import Monitor, Stepper
 from netphase_core.progress import Progress, part
@@ -34,7 +35,7 @@ def locked_state(reduction: Reduction, waveform: Waveform, *, progress: Progress
     Raises NetphaseError if the network slips, loses its rhythm, or settles to no such orbit.
     """
     check_rhythm(reduction, waveform)
-    return waveform.locked_state or _find(reduction, waveform, None, progress)
+    return waveform.locked_state or _Orbit(reduction, waveform, progress).measure()
 
 
 def calibrated(reduction: Reduction, waveform: Waveform, progress: Progress | None) -> Waveform:
@@ -42,7 +43,7 @@ def calibrated(reduction: Reduction, waveform: Waveform, progress: Progress | No
     before = _Orbit(reduction, waveform, part(progress, 0.0, 0.6))
     shift = before.measure().mean_error
     shifted = delayed(waveform, shift)
-    after = _find(reduction, shifted, before.states(before.section - shift), part(progress, 0.6, 1.0))
+    after = _Orbit(reduction, shifted, part(progress, 0.6, 1.0)).measure(before.states(before.section - shift))
     if not abs(after.mean_error) < CALIBRATED:
         raise NetphaseError(
             "unresolved",
@@ -59,10 +60,6 @@ def calibrated(reduction: Reduction, waveform: Waveform, progress: Progress | No
     return replace(shifted, shift=shift, locked_state=after, notes=(*waveform.notes, *notes))
 
 
-def _find(reduction: Reduction, waveform: Waveform, near: Floats | None, progress: Progress | None) -> LockedState:
-    return _Orbit(reduction, waveform, progress).measure(near)
-
-
 class _Orbit:
     def __init__(self, reduction: Reduction, waveform: Waveform, progress: Progress | None) -> None:
         if method_of(waveform.method).feedback:
@@ -77,8 +74,8 @@ class _Orbit:
         # The orbit is cut open at this psi. At 0 a cell often fires just then, and the period's map would jump.
         target = waveform.forcing.target
         self.section = 0.0 if self.locator.calm is None else float(wrap(self.locator.calm - target))
-        push, start = waveform.curve.delayed(-self.section), target + self.section
-        self.network = ForcedNetwork(reduction, push, waveform.columns, waveform.frequency, start, self.monitor)
+        drive = Drive(waveform.curve.delayed(-self.section), waveform.columns, waveform.frequency)
+        self.network = ForcedNetwork(reduction, drive, target + self.section, self.monitor)
         self.stepper = Stepper(self.model, self.network.problem, 1e-12, self.monitor)
         self.states: Curve = reduction.inner.cycle.orbit  # over psi, once it is found
 
@@ -133,13 +130,7 @@ class _Orbit:
                 return np.asarray(tangent.carry(vectors * units[:, None], 0.0, period) / units[:, None])
 
             gap = difference(self.model, flow.state, state) / units
-            try:
-                step = _newton_step(monodromy, gap)
-            except np.linalg.LinAlgError:
-                return None
-            except NetphaseError as error:
-                if error.kind != "unresolved":
-                    raise
+            if (step := _newton_step(monodromy, gap)) is None:
                 return None
             length = np.abs(step).max()
             if length < 1e-9 or (length < 1e-6 and length > 0.3 * before):  # or at the integrator's noise
@@ -194,11 +185,13 @@ class _Orbit:
         return first, Curve(error.breaks, pieces)
 
 
-def _newton_step(monodromy: Linear, gap: Floats) -> Floats:
-    if len(gap) <= DENSE_UP_TO:
-        return np.asarray(np.linalg.solve(np.eye(len(gap)) - monodromy(np.eye(len(gap))), gap))
-    solver = RecyclingSolver(lambda vector: vector - monodromy(vector[:, None])[:, 0], len(gap))
-    return np.asarray(solver.solve(gap, 1e-4, most=150)[0])
+def _newton_step(monodromy: Linear, gap: Floats) -> Floats | None:
+    with suppress(np.linalg.LinAlgError), suppress_unresolved():
+        if len(gap) <= DENSE_UP_TO:
+            return np.asarray(np.linalg.solve(np.eye(len(gap)) - monodromy(np.eye(len(gap))), gap))
+        solver = RecyclingSolver(lambda vector: vector - monodromy(vector[:, None])[:, 0], len(gap))
+        return np.asarray(solver.solve(gap, 1e-4, most=150)[0])
+    return None
 
 
 def _not_locked(what: str, advice: str) -> NetphaseError:

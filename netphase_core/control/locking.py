@@ -9,11 +9,11 @@ from netphase_core.arrays import Floats
 from netphase_core.control.defaults import driven_columns, forcing_values, mode_at_hand
 from netphase_core.control.displaced_starts import cycles_per_period, forks
 from netphase_core.control.estimator import PhaseEstimator
-from netphase_core.control.feedback import FeedbackNetwork, driven_network, feedback_gains
+from netphase_core.control.feedback import FeedbackNetwork, drive_of, driven_network
 from netphase_core.control.forced import ForcedNetwork, transient
 from netphase_core.control.outcome import Conclusion, Expectation, Outcome, ending, so_far
 from netphase_core.control.prediction import predict_amplitude, predict_phase
-from netphase_core.control.waveform import Waveform, check_rhythm, forcing_frequency
+from netphase_core.control.waveform import Waveform
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import wrap
 from netphase_core.integrate.stepper import Monitor
@@ -63,21 +63,21 @@ def simulate(
     """
     forcing = waveform.forcing if forcing is None else forcing
     _check_fit(reduction, waveform, forcing)
+    drive = drive_of(reduction, waveform, forcing)
     chosen, monitor = forcing_values(reduction, forcing, waveform.columns), Monitor(progress)
-    monitor.report(0.0, f"Running {waveform.method}")
-    frequency, gains = forcing_frequency(reduction, forcing.detuning), feedback_gains(reduction, waveform, forcing)
-    network = driven_network(reduction, waveform.curve, waveform.columns, gains, frequency, chosen.start, monitor)
+    title = f"Running {waveform.method}"
+    monitor.report(0.0, title)
+    network = driven_network(reduction, drive, chosen.start, monitor)
 
     mode, times = mode_at_hand(reduction), network.period * np.arange(forcing.periods + 1, dtype=float)
     expected = predict_phase(waveform.gamma, forcing.detuning, chosen.start, times)
     phase, amplitude, expected_amplitude = np.full((3, len(times)), np.nan)
-    if mode and (gains is None or forcing.feedback_on == "all"):
-        gain = 0.0 if gains is None else chosen.gain
+    if mode and (drive.gains is None or forcing.feedback_on == "all"):
+        gain = 0.0 if drive.gains is None else chosen.gain
         expected_amplitude = predict_amplitude(reduction, mode, waveform, expected, network.period, gain)
     phase[0], amplitude[0] = wrap(chosen.start), 0.0 if mode else np.nan
-    known = Expectation(
-        waveform.gamma, forcing.detuning, forcing.target, network.period, transient(reduction, network.period)
-    )
+    settling = transient(reduction, network.period)
+    known = Expectation(waveform.gamma, forcing.detuning, forcing.target, network.period, settling)
 
     def result(count: int, verdict: Conclusion) -> Run:
         return Run(
@@ -106,17 +106,13 @@ def simulate(
             phase[new], amplitudes = locator.follow(np.array(states))
             amplitude[new], done = np.linalg.norm(amplitudes, axis=1), new.stop
             batch = int(np.clip(3 * _BATCH_WORK * len(states) / (monitor.work - work + 1), 1, min(2 * batch + 2, 32)))
-            monitor.report(
-                (done - 1) / forcing.periods, f"Running {waveform.method}: period {done - 1} of {forcing.periods}"
-            )
+            monitor.report((done - 1) / forcing.periods, f"{title}: period {done - 1} of {forcing.periods}")
             if watch:
                 watch(result(done, so_far(phase[:done], known)))
-        monitor.report(1.0, f"Running {waveform.method}: displaced starts")
+        monitor.report(1.0, f"{title}: displaced starts")
         estimator, true = PhaseEstimator(reduction, monitor), Locator(reduction, None, 10 * PHASE_TOLERANCE, monitor)
         fork = forks(network, estimator, lambda states: true(states)[0])
-        verdict = ending(
-            phase, known, fork, lambda periods: round(cycles_per_period(network, estimator, periods).sum())
-        )
+        verdict = ending(phase, known, fork, lambda count: round(cycles_per_period(network, estimator, count).sum()))
     return result(len(times), verdict)
 
 
@@ -129,7 +125,7 @@ def _check_fit(reduction: Reduction, waveform: Waveform, forcing: Forcing) -> No
     elif forcing.power is not None and forcing.power != waveform.forcing.power:
         fault = f"was designed for the power {waveform.forcing.power}, and the forcing has {forcing.power:g}"
     else:
-        return check_rhythm(reduction, waveform)
+        return
     raise NetphaseError("input", f"The waveform {fault}. Design it again with this reduction and forcing.")
 
 

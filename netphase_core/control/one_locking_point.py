@@ -12,12 +12,11 @@ import numpy as np
 
 from netphase_core.arrays import Floats, Ints
 from netphase_core.control.convex import Constraint, maximise
-from netphase_core.control.defaults import mean_square
 from netphase_core.control.gamma import correlate, fixed_points, stability_of
 from netphase_core.control.methods.sinusoid import sine_optimum
 from netphase_core.control.optimum import Goal, Shape, out_of_reach, phase_optimum
 from netphase_core.control.spaces import MOST_HARMONICS, Bounded, Harmonics
-from netphase_core.errors import NetphaseError
+from netphase_core.errors import NetphaseError, suppress_unresolved
 from netphase_core.integrate.curve import Curve, merge
 
 _PRICE = 100.0  # of falling short of the margin: high enough that it happens only where it must
@@ -45,7 +44,7 @@ def one_point(goal: Goal, fraction: float, like: Curve | None = None) -> Shape:
     try:
         reference = stability_of(goal.z, sine_optimum(goal).curve)
     except NetphaseError:
-        scale = float(np.sqrt(goal.power * mean_square(goal.z)))
+        scale = float(np.sqrt(goal.power * goal.z.mean_square()))
         reference = _Search(goal, space, scale, 1e3).best().margin
         if reference < 1e-6 * scale:
             raise _impossible(goal) from None
@@ -75,7 +74,7 @@ class _Search:
 
     def __init__(self, goal: Goal, space: Harmonics | Bounded, reference: float, wanted: float) -> None:
         self.goal, self.space, self.reference, self.wanted = goal, space, reference, wanted
-        self.worth = float(np.sqrt(goal.power * mean_square(goal.z.derivative())))
+        self.worth = float(np.sqrt(goal.power * goal.z.derivative().mean_square()))
         self.places, self.trials = _FIRST_PLACES, 0
 
     def keeps_margin(self, curve: Curve) -> bool:
@@ -101,13 +100,10 @@ class _Search:
         """A scan, unless `near` will do, and then halving, in a coordinate that reaches close to the target."""
 
         def score(odds: float) -> float:
-            try:
-                found = self._solve(tau / (1 + np.exp(-odds)), 2e-2, 6, spare=2e-2)
-            except NetphaseError as error:
-                if error.kind != "unresolved":
-                    raise
-                return -np.inf  # on the edge of the feasible places
-            return found.score if found else -np.inf
+            with suppress_unresolved():  # which happens on the edge of the feasible places
+                if found := self._solve(tau / (1 + np.exp(-odds)), 2e-2, 6, spare=2e-2):
+                    return found.score
+            return -np.inf
 
         scores = {odds: score(odds) for odds in ([] if near is None else [log(near / (tau - near))])}
         if not max(scores.values(), default=0.0) > 0:

@@ -6,8 +6,7 @@ import numpy as np
 
 from netphase_core.arrays import Ints
 from netphase_core.control.bandwidth import cut
-from netphase_core.control.defaults import driven_psf, mean_square
-from netphase_core.control.waveform import peak_of
+from netphase_core.control.defaults import driven_psf
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve
 from netphase_core.integrate.stepper import Monitor
@@ -32,9 +31,9 @@ class Goal:
     free: Curve | None = None  # if either of those is set, the same method's input without them
 
     def allows(self, curve: Curve) -> bool:
-        if self.zero_mean and np.abs(curve.mean()).max() > 1e-9 * np.sqrt(mean_square(curve)):
+        if self.zero_mean and np.abs(curve.mean()).max() > 1e-9 * np.sqrt(curve.mean_square()):
             return False
-        return self.peak is None or peak_of(curve) <= self.peak * (1 + 1e-9)
+        return self.peak is None or curve.largest() <= self.peak * (1 + 1e-9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,18 +62,12 @@ def effective_psf(reduction: Reduction, columns: Ints) -> Curve:
     return z
 
 
-def centred(curve: Curve) -> Curve:
-    pieces = curve.pieces.copy()
-    pieces[:, 0] -= curve.mean()
-    return Curve(curve.breaks, pieces)
-
-
 def within_band(z: Curve, highest: int | None) -> Curve:
     """The PSF cut to the bandwidth, unless nothing of it is left."""
     if highest is None:
         return z
     band = cut(z, highest)
-    if mean_square(centred(band)) < 1e-14 * mean_square(z):
+    if band.centred().mean_square() < 1e-14 * z.mean_square():
         raise NetphaseError(
             "infeasible",
             f"The driven variables' PSF has no harmonic from 1 to {highest}, so no input within that limit can lock. "
@@ -85,8 +78,8 @@ def within_band(z: Curve, highest: int | None) -> Curve:
 
 def phase_optimum(goal: Goal, what: str = "input") -> Shape:
     """In closed form, which leaves out the peak limit."""
-    z, power, detuning = centred(goal.z) if goal.zero_mean else goal.z, goal.power, goal.detuning
-    least = detuning**2 / mean_square(z)  # what the detuning takes; the rest buys stability
+    z, power, detuning = goal.z.centred() if goal.zero_mean else goal.z, goal.power, goal.detuning
+    least = detuning**2 / z.mean_square()  # what the detuning takes; the rest buys stability
     if not power > least:
         raise NetphaseError(
             "infeasible",
@@ -96,8 +89,8 @@ def phase_optimum(goal: Goal, what: str = "input") -> Shape:
             details={"least_power": least},
         )
     slope = z.derivative()
-    nu = 0.5 * float(np.sqrt(mean_square(slope) / (power - least)))
-    mu = -2 * nu * detuning / mean_square(z) + 0.0
+    nu = 0.5 * float(np.sqrt(slope.mean_square() / (power - least)))
+    mu = -2 * nu * detuning / z.mean_square() + 0.0
     return Shape(Curve(z.breaks, (mu * z.pieces - slope.pieces) / (2 * nu)), mu, nu)
 
 

@@ -73,9 +73,9 @@ def ending(phases: Floats, expected: Expectation, fork: Fork, cycles_in: Callabl
 def _locked(path: Floats, target: float, verdict: Verdict) -> Conclusion:
     recent = path[-verdict.repeat :] if verdict.kind == "locked" else path[len(path) // 2 :]
     width, middle = float(np.ptp(recent)), (recent.min() + recent.max()) / 2
-    hops = width > SETTLED
     after = int(np.flatnonzero(np.abs(path - middle) > max(width, LOCKED_WITHIN)).max(initial=-1)) + 1
-    notes = (f"The phase does not come to one value: it stays within a band {width:.2g} rad wide.",) * hops
+    hops = f"The phase does not come to one value: it stays within a band {width:.2g} rad wide."
+    notes = (hops,) if width > SETTLED else ()
     near = np.abs(wrap(recent - target)).max() < AT_TARGET
     return Conclusion("locked at the target" if near else "locked elsewhere", after, notes)
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from netphase_core.arrays import Complexes, Floats, Numbers
 from netphase_core.control.convex import Constraint, Cubics
-from netphase_core.control.defaults import mean_square
 from netphase_core.control.fourier import Waves
 from netphase_core.control.gamma import correlate, from_harmonics, harmonics
 from netphase_core.control.optimum import Goal
@@ -30,7 +29,7 @@ class Harmonics:
         slopes = np.cumsum(2 * (np.arange(most + 1) * sizes) ** 2)
         ample, enough = np.searchsorted(slopes, np.array([1 - 1e-7, 1 - 1e-4]) * slopes[-1])
         count = int(max(1, enough, min(ample, 160))) + 1  # each costs steps in every period of a run
-        self.share = float(np.sqrt(slopes[-1] / mean_square(z.derivative())))  # of the stability that is in reach
+        self.share = float(np.sqrt(slopes[-1] / z.derivative().mean_square()))  # of the stability that is in reach
         self.orders = np.arange(count)
         self._twice = np.where(self.orders > 0, 2.0, 1.0)
         self._sizes = sizes[:count]

@@ -3,20 +3,16 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
 from netphase_core.arrays import Complexes, Floats, Ints
-from netphase_core.control.bandwidth import cut
-from netphase_core.control.defaults import driven_psf, mean_square
+from netphase_core.control.defaults import donor_notes
 from netphase_core.control.gamma import FixedPoint, correlate, fixed_points, locking_range, stability_of
+from netphase_core.control.optimum import Goal, Shape
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, merge, wrap
 from netphase_core.reduction.result import Reduction
 from netphase_core.study.schema import Forcing
-
-_PLACES = np.linspace(-1, 1, 9)
-_ACROSS = np.vander(_PLACES, 8, increasing=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,19 +93,6 @@ def delayed(waveform: Waveform, delay: float) -> Waveform:
     )
 
 
-def peak_of(curve: Curve) -> float:
-    """The largest |p| on any channel, between the samples too."""
-    seen = np.abs(_ACROSS @ curve.pieces)
-    piece, place, channel = np.nonzero(seen >= 0.95 * seen.max())
-    pieces, u = curve.pieces[piece, :, channel].T, _PLACES[place]
-    slopes = polynomial.polyder(pieces)
-    bends = polynomial.polyder(slopes)
-    for _ in range(3):  # Newton's method for the turning point beside each high sample
-        slope, bend = (polynomial.polyval(u, each, tensor=False) for each in (slopes, bends))
-        u = np.clip(u - np.divide(slope, bend, out=np.zeros_like(u), where=bend != 0), -1, 1)
-    return float(np.abs(polynomial.polyval(u, pieces, tensor=False)).max(initial=seen.max()))
-
-
 def forcing_frequency(reduction: Reduction, detuning: float) -> float:
     if not detuning < reduction.omega:
         raise NetphaseError(
@@ -121,17 +104,10 @@ def forcing_frequency(reduction: Reduction, detuning: float) -> float:
     return reduction.omega - detuning
 
 
-def make_waveform(
-    reduction: Reduction,
-    forcing: Forcing,
-    method: str,
-    columns: Ints,
-    curve: Curve,
-    multipliers: tuple[float | None, float | None],
-    notes: tuple[str, ...],
-) -> Waveform:
-    """Measure any input p(psi) within the forcing's bandwidth against the PSF."""
-    z = cut(driven_psf(reduction, columns), forcing.harmonics)
+def make_waveform(method: str, goal: Goal, shape: Shape, notes: tuple[str, ...]) -> Waveform:
+    """Time the shape to the target, and measure it against the PSF."""
+    reduction, forcing, columns, z = goal.reduction, goal.forcing, goal.columns, goal.z
+    curve = shape.curve.delayed(-wrap(forcing.target))
     stability = stability_of(z, curve, forcing.target)
     gamma, means = correlate(z, curve), curve.mean()
     # At the target the quadrature is better than Gamma's interpolant.
@@ -147,15 +123,15 @@ def make_waveform(
         variables=tuple(reduction.variables[column] for column in columns),
         columns=columns,
         frequency=forcing_frequency(reduction, forcing.detuning),
-        power=mean_square(curve),
-        stability=stability,
-        mu=multipliers[0],
-        nu=multipliers[1],
-        peak=peak_of(curve),
+        power=curve.mean_square(),
+        stability=stability if shape.locks else 0.0,
+        mu=shape.mu,
+        nu=shape.nu,
+        peak=curve.largest(),
         mean=float(means[np.abs(means).argmax()]),
         fixed_points=points,
         locking_range=locking_range(gamma),
-        notes=notes,
+        notes=(*notes, *donor_notes(reduction, columns), *shape.notes),
         curve=curve,
         gamma=gamma,
     )

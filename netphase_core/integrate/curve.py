@@ -7,6 +7,7 @@ from math import tau
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
 from netphase_core.arrays import Floats, Numbers, plain
@@ -21,6 +22,8 @@ _POWERS = np.arange(8)
 _SIGNS = (-1.0) ** _POWERS
 _ONES = np.ones(8)  # a product with it is faster than a sum over that axis
 _SLOPES = np.diag(_POWERS[1:].astype(float), 1)
+_PLACES = np.linspace(-1, 1, 9)
+_ACROSS = np.vander(_PLACES, 8, increasing=True)
 SHORTEST = 1e-12  # the length of a shorter piece, and so its slope, is mostly rounding error
 _MOST_NUMBERS = 20_000_000
 
@@ -125,6 +128,13 @@ class Curve:
     def channels(self, columns: ArrayLike) -> "Curve":
         return Curve(self.breaks, np.take(self.pieces, np.asarray(columns), axis=2))
 
+    def scaled(self, factors: Floats | float) -> "Curve":
+        """By one factor, or by one for each channel."""
+        return self if np.all(factors == 1) else Curve(self.breaks, self.pieces * factors)
+
+    def centred(self) -> "Curve":
+        return Curve(self.breaks, self.pieces - np.eye(8, 1) * self.mean())
+
     def delayed(self, delay: float) -> "Curve":
         """The same shape, `delay` later."""
         breaks = self.breaks + delay
@@ -144,6 +154,22 @@ class Curve:
 
     def mean(self) -> Numbers:
         return np.asarray(gauss(self.breaks)[1] @ self.at_gauss())
+
+    def mean_square(self) -> float:
+        """Summed over the channels."""
+        return float((gauss(self.breaks)[1] @ np.abs(self.at_gauss()) ** 2).sum())
+
+    def largest(self) -> float:
+        """The largest absolute value on any channel, between the samples too."""
+        seen = np.abs(_ACROSS @ self.pieces)
+        piece, place, channel = np.nonzero(seen >= 0.95 * seen.max())
+        pieces, u = self.pieces[piece, :, channel].T, _PLACES[place]
+        slopes = polynomial.polyder(pieces)
+        bends = polynomial.polyder(slopes)
+        for _ in range(3):  # Newton's method for the turning point beside each high sample
+            slope, bend = (polynomial.polyval(u, each, tensor=False) for each in (slopes, bends))
+            u = np.clip(u - np.divide(slope, bend, out=np.zeros_like(u), where=bend != 0), -1, 1)
+        return float(np.abs(polynomial.polyval(u, pieces, tensor=False)).max(initial=seen.max()))
 
     def averages(self, samples: int) -> Numbers:
         """The exact mean over a cell around each uniform sample, so that no spike falls between samples."""

@@ -70,9 +70,8 @@ def _reset_slope(switchboard: Switchboard, firings: list[Firing]) -> Any:
     for firing in firings:
         switchboard.held[:] = firing.held
         targets, kept = actions.targets[firing.actions], np.ones(size)
-        which, columns, values = switchboard.slopes(
-            firing.state, actions.values[firing.actions] + switchboard.events.lengths[0]
-        )
+        outputs = actions.values[firing.actions] + switchboard.events.lengths[0]
+        which, columns, values = switchboard.slopes(firing.state, outputs)
         kept[targets[~actions.adds[firing.actions]]] = 0.0
         if not stages:  # most events have one firing, and a sparse matrix is slow to make
             places = np.append(targets[which], np.arange(size)), np.append(columns, np.arange(size))

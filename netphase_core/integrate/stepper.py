@@ -12,7 +12,7 @@ from netphase_core.integrate.kernels import explicit, implicit
 from netphase_core.integrate.kernels.blocks import Blocks
 from netphase_core.integrate.kernels.equations import FEEDBACK, FORCED, Problem, Tracking
 from netphase_core.integrate.kernels.steps import CROSSED, PAUSED, PILED_UP, REACHED, STALLED, Leg
-from netphase_core.integrate.problems import NO_TRACKING
+from netphase_core.integrate.problems import NO_TRACKING, free
 from netphase_core.integrate.switchboard import CascadeError, Event, Switchboard
 from netphase_core.model.build import Model
 from netphase_core.progress import Progress, silent
@@ -77,13 +77,8 @@ class Stepper:
     def __init__(
         self, model: Model, problem: Problem, tolerance: float, monitor: Monitor, tracking: Tracking = NO_TRACKING
     ) -> None:
-        self.model, self.problem, self.tolerance, self.monitor, self.tracking = (
-            model,
-            problem,
-            tolerance,
-            monitor,
-            tracking,
-        )
+        self.model, self.problem, self.tracking = model, problem, tracking
+        self.tolerance, self.monitor = tolerance, monitor
         self.stiff = False
         self.step = 0.0
         self._width = -(-problem.length // 8) * 8
@@ -234,6 +229,10 @@ class Stepper:
         if np.diff(starts).max() <= _LARGEST_BLOCK:
             return starts
         return np.union1d(starts, np.arange(0, size, _LARGEST_BLOCK))
+
+
+def free_stepper(model: Model, tolerance: float, monitor: Monitor) -> Stepper:
+    return Stepper(model, free(model), tolerance, monitor)
 
 
 def _room_to_watch(model: Model | None, length: int) -> tuple[Ints, Floats, Floats, Floats]:

@@ -30,9 +30,8 @@ def _fires_each_turn(model: Model, state: Floats, kind: int) -> bool:
         return True
     switchboard = Switchboard(model)
     points = state + same * np.random.default_rng(0).uniform(-3 * np.pi, 3 * np.pi, (32, model.size))
-    here, there = (
-        switchboard.outputs(points + turn * same)[:, model.events.conditions] != 0 for turn in (0, 2 * np.pi)
-    )
+    conditions = model.events.conditions
+    here, there = (switchboard.outputs(points + turn * same)[:, conditions] != 0 for turn in (0, 2 * np.pi))
     return bool((here == there).all())
 
 

@@ -7,9 +7,8 @@ from numpy.typing import ArrayLike
 
 from netphase_core.arrays import Complexes, Floats
 from netphase_core.errors import NetphaseError
-from netphase_core.integrate import problems
 from netphase_core.integrate.curve import SHORTEST, wrap
-from netphase_core.integrate.stepper import Monitor, Stepper
+from netphase_core.integrate.stepper import Monitor, free_stepper
 from netphase_core.integrate.switchboard import Switchboard
 from netphase_core.model.events import Flags
 from netphase_core.progress import Progress
@@ -42,7 +41,7 @@ class Locator:
         self._noise = float(np.clip(1e-3 * tolerance * min(1.0, 3 * decay * period), 1e-12, 1e-9))
         self._floor = self.cycle.scales.typical if self._noise > 1e-10 else self.cycle.scales.floor
         self._last: tuple[Floats, float, Complexes] | None = None
-        self._stepper = Stepper(self.model, problems.free(self.model), self._noise, monitor)
+        self._stepper = free_stepper(self.model, self._noise, monitor)
         # Beside a jump a projection may be made on the wrong side of it, so phases are read well between them.
         self._jumps = orbit.breaks[self.cycle.jumps(self.model)]
         gaps = np.diff(self._jumps, append=self._jumps[:1] + tau)
@@ -71,17 +70,12 @@ class Locator:
                 amplitudes[active[better]] = np.einsum("nmk,nm->nk", isfs, gaps)[better]
             steady = (np.maximum(change, changes[active]) < enough) & (distance < 3 * self.tolerance**0.5)
             steady &= time >= self.reduction.period
-            done = (
-                steady
-                | (distance < 0.1 * self.tolerance**0.5) & (change < 100 * self.tolerance**0.5)
-                | (distance < 1e-8)
-            )
+            near = (distance < 0.1 * self.tolerance**0.5) & (change < 100 * self.tolerance**0.5)
+            done = steady | near | (distance < 1e-8)
             phases[active], changes[active] = phase, change
             landing = theta + self.reduction.omega * self._interval
-            lengths = (
-                self._interval
-                + np.where(self.is_clear(landing), 0.0, ((self.calm or 0.0) - landing) % tau) / self.reduction.omega
-            )
+            to_calm = np.where(self.is_clear(landing), 0.0, ((self.calm or 0.0) - landing) % tau)
+            lengths = self._interval + to_calm / self.reduction.omega
             times[active] += lengths
             going = zip(active[~(done & clear)], lengths[~(done & clear)], strict=True)
             active = np.array([k for k, length in going if self._relax(states, phases, k, length)], dtype=int)
@@ -94,11 +88,8 @@ class Locator:
         if self._last is not None:
             state, phase, amplitudes = self._last
             moves = np.abs(difference(self.model, states, state))
-            if (
-                (moves @ np.abs(self.reduction.inner.psf(phase))).max()
-                < 0.3 * self.tolerance
-                > (moves / self.units).max()
-            ):
+            shift, distance = (moves @ np.abs(self.reduction.inner.psf(phase))).max(), (moves / self.units).max()
+            if shift < 0.3 * self.tolerance and distance < 0.3 * self.tolerance:
                 return np.full(len(states), phase), np.tile(amplitudes, (len(states), 1))
         phases, amplitudes = self(states)
         self._last = states[-1], phases[-1], amplitudes[-1]
@@ -127,9 +118,8 @@ class Locator:
         dips = (distances <= np.roll(distances, 1, axis=1)) & (distances <= np.roll(distances, -1, axis=1))
         nearest = np.argsort(np.where(dips, distances, np.inf), axis=1)[:, :_LOOPS]
         theta = self._phases[nearest]
-        reach = np.maximum(
-            *(np.abs(wrap(self._phases[(nearest + side) % len(self._phases)] - theta)) for side in (-1, 1))
-        )
+        neighbours = (self._phases[(nearest + side) % len(self._phases)] for side in (-1, 1))
+        reach = np.maximum(*(np.abs(wrap(neighbour - theta)) for neighbour in neighbours))
         low, high = self._stretch(theta)
         for _ in range(3):
             gaps, slopes = difference(self.model, states[:, None], orbit(theta)), self._slope(theta) / self.units
@@ -173,11 +163,9 @@ def locate(
     monitor.report(0.0, "Letting the state relax")
     with np.errstate(all="ignore"):
         locator = Locator(reduction, mode, 1e-10, monitor)
-        if reduction.inner.model.events:
-            switchboard = Switchboard(reduction.inner.model)
-            switchboard.settle(
-                reduction.inner.cycle.orbit(locator.project(state[None])[0][0]) if start is None else start
-            )
+        if locator.model.events:
+            switchboard = Switchboard(locator.model)
+            switchboard.settle(locator.cycle.orbit(locator.project(state[None])[0][0]) if start is None else start)
             state = switchboard.fire(state)[0]
         phases, amplitudes = locator(state[None])
     if np.isnan(phases[0]):

@@ -105,9 +105,8 @@ class Cycle:
             switchboard = Switchboard(model) if self.events else None
             for event, arrival in zip(self.events, arrivals, strict=True):
                 assert switchboard is not None
-                if crossing := saltations(
-                    switchboard, event, event.before if event.time in found else arrival, self.unfelt
-                ):
+                before = event.before if event.time in found else arrival
+                if crossing := saltations(switchboard, event, before, self.unfelt):
                     found.setdefault(event.time, []).extend(crossing)
             vars(self)["_saltations"] = found
         return cast(dict[float, list[Saltation]], vars(self)["_saltations"])

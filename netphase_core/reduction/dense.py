@@ -67,9 +67,8 @@ class DenseFloquet:
         if np.isinf(log):
             message = f"Mode {mode} has the multiplier 0: an event erases it at once, so it has no ISF and needs none."
             raise NetphaseError("unresolved", message)
-        gaps = np.abs(self.schur.logs.real - log.real) + np.abs(
-            np.exp(1j * self.schur.logs.imag) - np.exp(1j * log.imag)
-        )
+        found = self.schur.logs
+        gaps = np.abs(found.real - log.real) + np.abs(np.exp(1j * found.imag) - np.exp(1j * log.imag))
         copies = np.argsort(gaps)[:count]
         if mode >= len(self.schur.logs):
             raise _too_wide(mode)

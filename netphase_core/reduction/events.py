@@ -7,7 +7,7 @@ from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import Curve
 from netphase_core.integrate.saltation import saltations
-from netphase_core.integrate.stepper import Monitor, Stepper
+from netphase_core.integrate.stepper import Monitor, free_stepper
 from netphase_core.integrate.switchboard import Switchboard
 from netphase_core.model.build import Model
 from netphase_core.reduction.cycle import Cycle
@@ -16,6 +16,7 @@ from netphase_core.reduction.parts import is_network
 _AT_ONCE = 1e-8  # of the period
 _TOUCHING = 1e-7  # of a level's range
 _MOST_LEVELS = 20_000_000
+_PART_EVENTS = "Move one of the thresholds a little, or join the events into one."
 _PART_CELLS = (
     "If identical cells fire together and kick each other, make them differ a little, or link them through a synapse "
     "whose current rises smoothly."
@@ -37,11 +38,8 @@ def refuse_grazing(model: Model, cycle: Cycle) -> None:
             # Not a jump, where the level stays on one side, nor a level that dies away to 0.
             close, far = (level(phase + np.array([-step, step]))[:, 0] for step in (1e-7, 0.03))
             smooth = np.abs(close).max() < 2 * _TOUCHING * sizes[switch] and _is_level(level, phase, sizes[switch])
-            if (
-                smooth
-                and np.abs(far).min() > 30 * _TOUCHING * sizes[switch]
-                and _matters(switchboard, cycle, phase, switch)
-            ):
+            turns_back = np.abs(far).min() > 30 * _TOUCHING * sizes[switch]
+            if smooth and turns_back and _matters(switchboard, cycle, phase, switch):
                 name = switchboard.name(cycle.orbit(phase + 0.03), switch)
                 raise NetphaseError(
                     "unresolved",
@@ -85,17 +83,12 @@ def ambiguous_order(model: Model, cycle: Cycle, monitor: Monitor) -> NetphaseErr
         parting = max(100 * (last - first), 1e3 * cycle.precision.orbit * cycle.period)
         push = parting * np.abs(problems.rates(model, start)) * random.uniform(-1, 1, model.size)
         probe = cycle.scales.size * random.standard_normal(model.size)
-        one, other = (
-            _across(model, cycle, start + way * push, probe, last - first + 2 * margin, monitor) for way in (-1, 1)
-        )
+        duration = last - first + 2 * margin
+        one, other = (_across(model, cycle, start + way * push, probe, duration, monitor) for way in (-1, 1))
         if not np.abs(one - other).max() < 1e-2 * max(np.abs(one).max(), 1.0):
             switchboard = Switchboard(model)
             names = list(dict.fromkeys(switchboard.name(start, moments[k][1]) for k in cluster[:50]))
-            advice = (
-                _PART_CELLS
-                if is_network(model)
-                else "Move one of the thresholds a little, or join the events into one."
-            )
+            advice = _PART_CELLS if is_network(model) else _PART_EVENTS
             return NetphaseError(
                 "unresolved",
                 f"A cycle of period {cycle.period:.6g} was found, but it has simultaneous events (on "
@@ -107,7 +100,7 @@ def ambiguous_order(model: Model, cycle: Cycle, monitor: Monitor) -> NetphaseErr
 
 def _across(model: Model, cycle: Cycle, state: Floats, probe: Floats, duration: float, monitor: Monitor) -> Floats:
     """Where a short run ends, and what its events make of a perturbation; both in the variables' sizes."""
-    stepper, size = Stepper(model, problems.free(model), cycle.precision.orbit, monitor), cycle.scales.size
+    stepper, size = free_stepper(model, cycle.precision.orbit, monitor), cycle.scales.size
     flow = stepper.run(state, 0.0, duration, cycle.scales.floor, "states").checked()
     switchboard, vectors = Switchboard(model), probe[:, None]
     for event in flow.events:

@@ -26,9 +26,8 @@ def prepare(study: Study, monitor: Monitor) -> tuple[Plan, Frame | None]:
     if steep.any() or (frame is not None and len(frame.conserved)):
         plan = with_pilot_run(plan, monitor)
         # A drug that is absent stays at 0, where a Hill term's slope may be infinite.
-        plan = replace(
-            plan, still=steep & (plan.states == model.initial).all(axis=0) & (plan.states != model.initial).any()
-        )
+        unmoved = (plan.states == model.initial).all(axis=0)
+        plan = replace(plan, still=steep & unmoved & ~unmoved.all())
         frame = make_frame(plan)
     return plan, frame
 

@@ -8,7 +8,7 @@ from netphase_core.arrays import Floats
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
 from netphase_core.integrate.kernels.steps import PAUSED
-from netphase_core.integrate.stepper import Stepper
+from netphase_core.integrate.stepper import free_stepper
 from netphase_core.reduction.cycle import Precision, make_cycle
 from netphase_core.reduction.linear import LinearFlow
 from netphase_core.reduction.scales import difference
@@ -33,7 +33,7 @@ class Divergence:
 def divergence(run: Transient) -> Divergence | None:
     """From where the run stands, which it does not move. None if the linear flow cannot be followed."""
     model, monitor, scales = run.model, run.monitor, run.scales
-    fine, rough = (Stepper(model, problems.free(model), each, monitor) for each in (_PRECISION.orbit, _ROUGHER))
+    fine, rough = (free_stepper(model, each, monitor) for each in (_PRECISION.orbit, _ROUGHER))
     state, started = run.state, monitor.work
     twin: Floats | None = state
     vector = scales.local(state) * np.random.default_rng(0).standard_normal(model.size) / np.sqrt(model.size)

@@ -6,7 +6,7 @@ from netphase_core.arrays import Complexes, Floats, Numbers
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import Curve
-from netphase_core.integrate.stepper import Monitor, Stepper
+from netphase_core.integrate.stepper import Monitor, free_stepper
 from netphase_core.model.build import Model
 from netphase_core.reduction.cycle import Cycle, make_cycle
 from netphase_core.reduction.krylov import BlockArnoldi, RecyclingSolver
@@ -33,7 +33,7 @@ class MatrixFreeFloquet:
         self._psf: Curve | None = None
 
         # Solving needs only rough products, since the residuals are taken with exact ones.
-        stepper = Stepper(model, problems.free(model), 1e-5, monitor)
+        stepper = free_stepper(model, 1e-5, monitor)
         flow = stepper.run(cycle.orbit.starts()[0], 0.0, cycle.period, cycle.scales.floor, "pieces").checked()
         coarse = make_cycle(flow, cycle.scales, cycle.precision)
         rough = LinearFlow(model, coarse, monitor, adjoint=True, tolerance=1e-5)
@@ -118,9 +118,8 @@ class MatrixFreeFloquet:
                 if residuals[np.abs(values) >= (1 - 1e-5) * abs(values[wanted - 1])].max() < tolerance:
                     break
             if psf is not None:
-                self.monitor.report(
-                    0.75 + 0.1 * (1 - adjoint + arnoldi.count / arnoldi.most), "Separating the slowest modes"
-                )
+                done = 1 - adjoint + arnoldi.count / arnoldi.most
+                self.monitor.report(0.75 + 0.1 * done, "Separating the slowest modes")
             arnoldi.grow()
         return arnoldi
 
@@ -161,13 +160,11 @@ class MatrixFreeFloquet:
     def _at_nodes(self, vectors: Complexes, log: complex, adjoint: bool) -> Numbers:
         start: Numbers = vectors
         if log.imag == 0:
-            start = np.linalg.svd(np.hstack([vectors.real, vectors.imag]), full_matrices=False)[0][
-                :, : vectors.shape[1]
-            ]
+            basis = np.linalg.svd(np.hstack([vectors.real, vectors.imag]), full_matrices=False)[0]
+            start = basis[:, : vectors.shape[1]]
         assert self._psf is not None
         flow = LinearFlow(self.model, self.cycle, self.monitor, adjoint=adjoint, shift=log / self.cycle.period)
-        values = self._sweep(
-            flow, start / self.units if adjoint else start * self.units, self._psf(self.cycle.phase(self.nodes))
-        )
+        start = start / self.units if adjoint else start * self.units
+        values = self._sweep(flow, start, self._psf(self.cycle.phase(self.nodes)))
         values[-1] = values[-1] if len(vectors.T) >= _BLOCK else values[0]  # so that tracing tests the periodicity
         return np.array(values[:: -1 if adjoint else 1])

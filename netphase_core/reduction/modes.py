@@ -76,7 +76,7 @@ def scale_psf(model: Model, cycle: Cycle, curve: Curve) -> tuple[Curve, float]:
     products, sizes = terms.sum(axis=1), np.abs(terms).sum(axis=1)
     # In a relaxation jump the terms are huge and cancel, so those phases count for less.
     level = np.average(products, weights=(sizes.min() / sizes) ** 2)
-    return Curve(curve.breaks, curve.pieces * (cycle.omega / level)), float((np.abs(products - level) / sizes).max())
+    return curve.scaled(cycle.omega / level), float((np.abs(products - level) / sizes).max())
 
 
 def make_mode(model: Model, cycle: Cycle, psf: Curve, vectors: NodeVectors, monitor: Monitor) -> Mode:

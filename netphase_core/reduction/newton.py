@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from netphase_core.arrays import Floats
-from netphase_core.errors import NetphaseError
+from netphase_core.errors import suppress_unresolved
 from netphase_core.integrate import problems
-from netphase_core.integrate.stepper import Monitor, Stepper
+from netphase_core.integrate.stepper import Monitor, free_stepper
 from netphase_core.model.build import Model
 from netphase_core.reduction.cycle import DENSE_UP_TO, Cycle, Precision, make_cycle
 from netphase_core.reduction.krylov import RecyclingSolver
@@ -36,9 +36,8 @@ def polish(
     if cycle is None:
         return None
     if (count := repeats(model, cycle)) > 1:
-        return polish(
-            model, replace(guess, state=cycle.orbit(0.0), period=cycle.period / count), scales, precision, monitor
-        )
+        once = replace(guess, state=cycle.orbit(0.0), period=cycle.period / count)
+        return polish(model, once, scales, precision, monitor)
     states = np.concatenate([cycle.orbit.starts(), cycle.orbit.ends()[-1:]])
     times = cycle.times
     if cycle.events:  # a variable may reach its extreme only as it is reset
@@ -54,7 +53,7 @@ def _iterate(model: Model, guess: Guess, scales: Scales, precision: Precision, m
     rough = 1e-8 if dense or model.events else 1e-6
 
     def orbit(tolerance: float) -> tuple[Cycle, Floats]:
-        flow = Stepper(model, problems.free(model), tolerance, monitor).run(state, 0.0, period, scales.floor, "pieces")
+        flow = free_stepper(model, tolerance, monitor).run(state, 0.0, period, scales.floor, "pieces")
         if not flow.reached:
             raise _GiveUpError
         return make_cycle(flow, scales, precision), flow.state
@@ -96,7 +95,7 @@ def _relax(model: Model, guess: Guess, scales: Scales, precision: Precision, mon
     state, period, units, before = guess.state, guess.period, scales.local(guess.state), np.inf
     for _ in range(12):
         for _ in range(6):  # from one start the steps make the same errors, so the time can settle
-            stepper = Stepper(model, problems.free(model), precision.orbit, monitor)
+            stepper = free_stepper(model, precision.orbit, monitor)
             flow = stepper.run(state, 0.0, period, scales.floor, "pieces")
             gap, along = difference(model, flow.state, state) / units, problems.rates(model, flow.state) / units
             late = float(along @ gap / (along @ along))
@@ -123,13 +122,9 @@ def _linearise(model: Model, cycle: Cycle, end: Floats, units: Floats, monitor: 
     def bordered(z: Floats) -> Floats:
         sliding = np.outer(along, normal @ z)
         across = z - sliding
-        try:
-            carried = tangent.carry(across * units[:, None], 0.0, cycle.period)
-        except NetphaseError as error:
-            if error.kind == "unresolved":
-                raise _GiveUpError from None
-            raise
-        return np.asarray(z - carried / units[:, None])
+        with suppress_unresolved():
+            return np.asarray(z - tangent.carry(across * units[:, None], 0.0, cycle.period) / units[:, None])
+        raise _GiveUpError
 
     def split(z: Floats) -> tuple[Floats, float]:
         return z - along * (normal @ z), -float(normal @ z)

@@ -7,7 +7,7 @@ import numpy as np
 
 from netphase_core.arrays import Floats
 from netphase_core.integrate import problems
-from netphase_core.integrate.stepper import Monitor, Stepper
+from netphase_core.integrate.stepper import Monitor, free_stepper
 from netphase_core.model.build import Model
 from netphase_core.reduction.cycle import Cycle
 from netphase_core.reduction.scales import difference
@@ -44,7 +44,7 @@ def near_returns(model: Model, stretch: Stretch, monitor: Monitor) -> Iterator[G
     heights = gaps @ normal
     flowing = np.diff(times[:here]) > 0  # a reset may jump across the section
     crossings = np.flatnonzero((heights[:-2] < 0) & (heights[1:-1] >= 0) & flowing)[::-1][:_MOST_LOOPS]
-    stepper = Stepper(model, problems.free(model), stretch.tolerance, monitor)
+    stepper = free_stepper(model, stretch.tolerance, monitor)
     low, high, done = states[here], states[here], here
     best = 3 * _NEAR
     for k in crossings:
@@ -69,7 +69,7 @@ def near_returns(model: Model, stretch: Stretch, monitor: Monitor) -> Iterator[G
 
 
 def _halfway(model: Model, stretch: Stretch, step: int, monitor: Monitor) -> Floats | None:
-    stepper, length = Stepper(model, problems.free(model), stretch.tolerance, monitor), np.diff(stretch.times)[step]
+    stepper, length = free_stepper(model, stretch.tolerance, monitor), np.diff(stretch.times)[step]
     flow = stepper.run(stretch.states[step], 0.0, length / 2, stretch.scales.floor, steps=2000)
     return flow.state if flow.reached else None
 
@@ -89,9 +89,8 @@ def _on_section(times: Floats, pieces: Floats, normal: Floats) -> tuple[float, F
 
 def repeats(model: Model, cycle: Cycle) -> int:
     """How many times a closed orbit goes round its least period."""
-    counts = np.arange(
-        2, max(3, min(max(len(cycle.orbit.pieces) // 4, len(cycle.events) + 1), _MOST_LOOPS, 200_000 // model.size))
-    )
+    most = min(max(len(cycle.orbit.pieces) // 4, len(cycle.events) + 1), _MOST_LOOPS, 200_000 // model.size)
+    counts = np.arange(2, max(3, most))
     start = cycle.orbit(0.0)
     gaps = np.abs(difference(model, cycle.orbit(2 * np.pi / counts), start) / cycle.scales.size).max(axis=1)
     diameter = (np.ptp(cycle.orbit.starts(), axis=0) / cycle.scales.size).max()

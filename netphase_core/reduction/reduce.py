@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from netphase_core.arrays import Complexes
-from netphase_core.errors import NetphaseError
+from netphase_core.errors import NetphaseError, suppress_unresolved
 from netphase_core.integrate.stepper import Monitor
 from netphase_core.model.build import Model
 from netphase_core.progress import Progress
@@ -95,20 +95,17 @@ def _refine(first: Reduction, model: Model, cycle: Cycle, modes: int, monitor: M
     monitor.report(0.9, "Refining")
     guess = Guess(cycle.orbit(0.0), cycle.period, diameter=1.0, miss=0.0)
     doubt = _sensitivity(first) * cycle.precision.orbit  # unless it can be measured
-    try:
+    with suppress_unresolved():
         if (finer := polish(model, guess, cycle.scales, precisions(model)[1], monitor)) is None:
             return first, doubt
         doubt = abs(finer.period / cycle.period - 1)
         if doubt < _SURE and all(check.passed for check in first.checks):
             return first, doubt
         second = _assemble(first.study, model, finer, floquet_analysis(model, finer, monitor), modes, monitor)
-    except NetphaseError as error:
-        if error.kind != "unresolved":
-            raise
-        return first, doubt
-    if doubt > _SURE and all(check.value <= checks.REFUSED_PAST for check in second.checks):
-        return second, doubt
-    return min(first, second, key=lambda result: max(check.value / check.tolerance for check in result.checks)), doubt
+        if doubt > _SURE and all(check.value <= checks.REFUSED_PAST for check in second.checks):
+            return second, doubt
+        return min(first, second, key=lambda each: max(check.value / check.tolerance for check in each.checks)), doubt
+    return first, doubt
 
 
 def _assemble(study: Study, model: Model, cycle: Cycle, floquet: Floquet, modes: int, monitor: Monitor) -> Reduction:
@@ -164,7 +161,7 @@ def _remarks(model: Model, floquet: Floquet, exponents: Complexes, modes: list[M
         )
     for number, mode in enumerate(modes, 1):
         if isinstance(mode, str):
-            notes += [mode] * bool(mode)
+            notes += [mode] if mode else []
         elif not mode.separated:
             notes.append(NOT_SEPARATED)
         elif mode.count > 1:

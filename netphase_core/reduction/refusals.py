@@ -193,10 +193,9 @@ def blown_up(run: Transient, stretch: Stretch) -> NetphaseError:
 
 
 def _diverged(run: Transient, opening: str) -> NetphaseError:
-    coupling = " and of the coupling" * is_network(run.model)
-    return refusal(
-        run, "divergence", f"{opening} Check the signs of the terms{coupling}, or start nearer to the rhythm."
-    )
+    coupling = " and of the coupling" if is_network(run.model) else ""
+    advice = f"Check the signs of the terms{coupling}, or start nearer to the rhythm."
+    return refusal(run, "divergence", f"{opening} {advice}")
 
 
 def refusal(run: Transient, kind: Kind, message: str) -> NetphaseError:

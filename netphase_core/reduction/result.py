@@ -1,7 +1,7 @@
 """The reduction of a network to the phase and amplitudes of its rhythm."""
 
 import functools
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -68,10 +68,10 @@ class Reduction:
     @functools.cached_property
     def theta(self) -> Floats:
         """Evenly spread phases: the fewest that resolve the orbit and the PSF, within a bound on memory."""
-        samples, shown = 256, np.argsort(-np.ptp(self._psf.starts(), axis=0) * self._cycle.scales.size)[:32]
+        samples, widest = 256, np.argsort(-np.ptp(self._psf.starts(), axis=0) * self._cycle.scales.size)[:32]
         if self._cycle.saltations(self.inner.model):  # no number of samples resolves a jump
             return uniform(1024 if len(self.variables) <= 2000 else samples)
-        curves = self._psf.channels(shown), self._cycle.orbit.derivative().channels(shown)
+        curves = self._psf.channels(widest), self._cycle.orbit.derivative().channels(widest)
         while 2 * samples <= min(65536, 4_000_000 // len(self.variables)):
             spectra = [np.abs(np.fft.rfft(curve(uniform(samples)), axis=0)) for curve in curves]
             if all(spectrum[samples * 3 // 8 :].max() <= 1e-6 * spectrum.max() for spectrum in spectra):
@@ -115,3 +115,8 @@ class Reduction:
             return self.inner.column_of[f"{variable}_{element}"]
         except KeyError:
             raise NetphaseError("input", f"There is no element {element} with a variable {variable!r}.") from None
+
+
+def without_modes(reduction: Reduction) -> Reduction:
+    """Smaller to send and to store. A mode that is asked for is found again."""
+    return replace(reduction, _modes=())

@@ -88,10 +88,9 @@ def _start(model: Model, cycle: Cycle | None, attempt: int, random: np.random.Ge
 def _record(model: Model, settled: StableCycle, found: list[tuple[Rhythm, Cycle]]) -> None:
     cycle = settled.cycle
     # Samples cannot line up two jumps, so cycles with events must be allowed a wider gap.
+    gap = 0.1 if cycle.events else 0.02
     for k, (rhythm, known) in enumerate(found):
-        if abs(known.period / cycle.period - 1) < 1e-5 and _apart(model, known, cycle) < (
-            0.1 if cycle.events else 0.02
-        ):
+        if abs(known.period / cycle.period - 1) < 1e-5 and _apart(model, known, cycle) < gap:
             found[k] = replace(rhythm, count=rhythm.count + 1), known
             return
     exponent = float(np.log(abs(settled.floquet.multiplier) + 1e-300) / cycle.period)
@@ -122,7 +121,5 @@ def jumped(before: Reduction, after: Reduction) -> bool:
     """Whether the rhythm after an edit is another one than before, as far as their periods and shapes show."""
     if abs(np.log(after.period / before.period)) > 0.25:
         return True
-    return (
-        before.inner.model.variables == after.inner.model.variables
-        and _apart(after.inner.model, before.inner.cycle, after.inner.cycle) > 0.5
-    )
+    old, new = before.inner, after.inner
+    return old.model.variables == new.model.variables and _apart(new.model, old.cycle, new.cycle) > 0.5

@@ -47,9 +47,7 @@ class NotConservedError(Exception):
 
 
 def floquet_analysis(model: Model, cycle: Cycle, monitor: Monitor) -> Floquet:
-    return (
-        DenseFloquet(model, cycle, monitor) if model.size <= DENSE_UP_TO else MatrixFreeFloquet(model, cycle, monitor)
-    )
+    return (DenseFloquet if model.size <= DENSE_UP_TO else MatrixFreeFloquet)(model, cycle, monitor)
 
 
 def settle(run: Transient, patience: float = 1.0) -> StableCycle:

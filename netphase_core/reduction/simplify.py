@@ -62,9 +62,8 @@ def with_pilot_run(plan: Plan, monitor: Monitor) -> Plan:
     run = Transient(plan.model, plan.model.initial, monitor)
     states = np.concatenate([run.advance().states for _ in range(3)])
     states = states[(np.abs(states) < 1e30).all(axis=1)]
-    return replace(
-        plan, states=states[:: 1 + states.size // 2_000_000] if len(states) > 1 else plan.states.repeat(2, 0)
-    )
+    thinned = states[:: 1 + states.size // 2_000_000] if len(states) > 1 else plan.states.repeat(2, 0)
+    return replace(plan, states=thinned)
 
 
 def make_frame(plan: Plan, like: Frame | None = None) -> Frame | None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from netphase_core.errors import Kind, Trajectory
 from netphase_core.integrate import problems
-from netphase_core.integrate.stepper import Monitor, Stepper
+from netphase_core.integrate.stepper import Monitor, free_stepper
 from netphase_core.reduction.transient import Transient
 
 _SHOWN_VARIABLES = 40
@@ -14,7 +14,7 @@ _WITHIN_STEP = np.vander([-1, -0.5, 0, 0.5], 8, increasing=True)
 def sketch(run: Transient, kind: Kind) -> Trajectory | None:
     """The start of a run that dies or blows up, or else how it goes on."""
     model, from_start = run.model, kind in ("equilibrium", "divergence")
-    stepper = Stepper(model, problems.free(model), 1e-6, Monitor(run.monitor.progress))
+    stepper = free_stepper(model, 1e-6, Monitor(run.monitor.progress))
     floor = 1e-3 * np.where(model.initial == 0, np.minimum(run.scales.size, 1.0), np.abs(model.initial))
     state, steps = model.initial if from_start else run.state, min(600, max(60, 1_000_000 // model.size))
     flow = stepper.run(state, 0.0, problems.FOREVER, floor if from_start else run.scales.floor, "pieces", steps)

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from netphase_core.arrays import Floats, Ints
-from netphase_core.errors import NetphaseError
+from netphase_core.errors import NetphaseError, suppress_unresolved
 from netphase_core.integrate import problems
-from netphase_core.integrate.stepper import Monitor, Stepper
+from netphase_core.integrate.stepper import Monitor, free_stepper
 from netphase_core.model.build import Model
 from netphase_core.reduction import refusals
 from netphase_core.reduction.cycle import NEUTRAL, Cycle, make_cycle, precisions
@@ -65,17 +65,14 @@ def slow_variables(model: Model, loop: Cycle, monitor: Monitor, fading: float = 
 def find_drift(run: Transient, stretch: Stretch, guess: Guess, *, known: bool) -> Drift | None:
     """Unless the drift is `known` from the stretch before, it must last all through this one."""
     model, scales, precision = run.model, stretch.scales, precisions(run.model)[0]
-    stepper = Stepper(model, problems.free(model), precision.orbit, run.monitor)
+    stepper = free_stepper(model, precision.orbit, run.monitor)
     flow = stepper.run(guess.state, 0.0, guess.period, scales.floor, "pieces")
     if not flow.reached:
         return None
     loop, gap = make_cycle(flow, scales, precision), difference(model, flow.state, guess.state)
-    try:
+    slow = np.zeros(0, dtype=np.int64)
+    with suppress_unresolved():
         slow = slow_variables(model, loop, run.monitor)
-    except NetphaseError as error:
-        if error.kind != "unresolved":
-            raise
-        return None
     if not len(slow):
         return None
     slow = slow[np.argsort(-np.abs(gap / scales.size)[slow])]

@@ -7,7 +7,7 @@ import numpy as np
 from netphase_core.arrays import Floats
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import wrap
-from netphase_core.integrate.stepper import Monitor, Stepper
+from netphase_core.integrate.stepper import Monitor, free_stepper
 from netphase_core.model.build import Model
 from netphase_core.model.events import Flags
 from netphase_core.reduction.scales import TINY, Scales, guess_scales, measure_scales, proportional
@@ -72,7 +72,7 @@ class Transient:
         self.history: list[Summary] = []
         self.steps = 0
         self.last: Stretch | None = None
-        self._stepper = Stepper(model, problems.free(model), TOLERANCE, monitor)
+        self._stepper = free_stepper(model, TOLERANCE, monitor)
         self._length, self.longest = 192, min(65536, max(768, 4_000_000 // model.size))  # of a stretch, in steps
         self._skipped = 0.0
         self.gone = self.revived = np.zeros(model.size, dtype=bool)  # too small to follow; and large again since
@@ -84,7 +84,7 @@ class Transient:
         return self.history[-1].end if self.history else self._skipped
 
     def advance(self, *, finely: bool = False) -> Stretch:
-        stepper = Stepper(self.model, problems.free(self.model), _FINE, self.monitor) if finely else self._stepper
+        stepper = free_stepper(self.model, _FINE, self.monitor) if finely else self._stepper
         start = np.where(self.model.angles, wrap(self.state), self.state)
         floor = np.where(self._one_sided & (start != 0), TINY, self.scales.floor)
         flow = stepper.run(start, 0.0, problems.FOREVER, floor, "states", self._length)
@@ -126,7 +126,7 @@ class Transient:
         shrunk = self._shrinking(push)
         self.state = self.state + shrunk * push
         self.scales = guess_scales(self.model, np.maximum(np.abs(self.state), shrunk * fraction * self.scales.size))
-        self._stepper = Stepper(self.model, problems.free(self.model), TOLERANCE, self.monitor)
+        self._stepper = free_stepper(self.model, TOLERANCE, self.monitor)
         self.gone = np.zeros(self.model.size, dtype=bool)
         self.history.clear()
 
@@ -135,7 +135,7 @@ class Transient:
         model, unknown = self.model, self.peak == 0
         for factor in 100.0 ** -np.arange(16 * unknown.any()):
             # Look some steps on, since the push may be far greater for one variable than for the next.
-            stepper, floor = Stepper(model, problems.free(model), 1e-3, self.monitor), factor * self.scales.floor
+            stepper, floor = free_stepper(model, 1e-3, self.monitor), factor * self.scales.floor
             later = stepper.run(self.state + factor * push * unknown, 0.0, problems.FOREVER, floor, steps=8).state
             if _is_linear(model, self.state, (later - self.state) * unknown):
                 return np.where(unknown, factor, 1.0)

@@ -59,7 +59,7 @@ def unsettled(run: Transient, stretch: Stretch) -> NetphaseError:
             "Lyapunov exponent)."
         )
     else:
-        why = "Nearby runs were not seen to part. " * (found is not None)
+        why = "" if found is None else "Nearby runs were not seen to part. "
         why += "It may have several frequencies (a torus), a very long period, or a very long transient."
     return refusals.refusal(run, "aperiodic", f"{seen} {why} {refusals.to_lock(model)}")
 
@@ -99,9 +99,7 @@ def _growing(run: Transient, stretch: Stretch) -> Flags:
     slopes = problems.jacobian_entries(model, stretch.states[:: 1 + len(stretch.states) // 50]).mean(axis=0)
     decay = -np.bincount(model.rows[alike], slopes[alike], model.size) * run.time
     quickening = largest[-1] * late[0].end > 1.2 * largest[0] * late[-1].end
-    if (
-        len(late) < 3 or (growing & ~quickening & (decay > 1e-9) & (decay < 5)).any()
-    ):  # it has not had the time to level
+    if len(late) < 3 or (growing & ~quickening & (decay > 1e-9) & (decay < 5)).any():  # it has had no time to level
         return np.zeros(model.size, dtype=bool)
     grown = largest[-1] > 100 * np.maximum(run.history[0].largest, 1e-3 * run.history[-3:][0].largest)
     return np.asarray(growing & ((decay < 0.05) | grown))

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import minimize
 
 import netphase_core as npc
-from netphase_core.control.forced import ForcedNetwork
+from netphase_core.control.forced import Drive, ForcedNetwork
 from netphase_core.integrate.stepper import Monitor
 
 PHASES = 2 * np.pi * (np.arange(20_000) + 0.5) / 20_000
@@ -66,7 +66,7 @@ def test_other_networks_reach_it_where_phase_does_not(case, name, detuning):
 
 def final_error(reduction, waveform, start, periods):
     """Only the last phase is measured, which is most of a run's cost."""
-    network = ForcedNetwork(reduction, waveform.curve, waveform.columns, waveform.frequency, start, Monitor())
+    network = ForcedNetwork(reduction, Drive(waveform.curve, waveform.columns, waveform.frequency), start, Monitor())
     for _ in range(periods):
         before = network.state
         network.advance()

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from netphase_core.progress import Progress, saying
-from netphase_core.reduction.result import Reduction
+from netphase_core.reduction.result import Reduction, without_modes
 from netphase_core.study.schema import Forcing
 
 Shared = TypeVar("Shared")
@@ -39,4 +39,4 @@ def run_points(
 
 def without_forcing(reduction: Reduction) -> Reduction:
     """Without what no point depends on, so that a cached point serves under any title or forcing."""
-    return replace(reduction, study=replace(reduction.study, forcing=Forcing(), title=""), _modes=())
+    return replace(without_modes(reduction), study=replace(reduction.study, forcing=Forcing(), title=""))

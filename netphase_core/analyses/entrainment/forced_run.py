@@ -1,6 +1,6 @@
 """One point of a map: the full network under an input, run until it is clear what becomes of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import ceil, tau
 
@@ -12,10 +12,10 @@ from netphase_core.analyses.entrainment.stopping import MapOutcome, RunResult, r
 from netphase_core.arrays import Floats, Ints
 from netphase_core.control.displaced_starts import cycles_per_period, forks
 from netphase_core.control.estimator import PhaseEstimator
-from netphase_core.control.feedback import driven_network, feedback_gains
-from netphase_core.control.forced import transient
+from netphase_core.control.feedback import drive_of, driven_network
+from netphase_core.control.forced import Drive, transient
 from netphase_core.control.judge import DisplacedRun, Verdict
-from netphase_core.control.waveform import Waveform, check_rhythm
+from netphase_core.control.waveform import Waveform
 from netphase_core.integrate.curve import Curve, wrap
 from netphase_core.integrate.stepper import Monitor
 from netphase_core.progress import Progress
@@ -30,9 +30,7 @@ class SharedInput:
     """What all points of a map share."""
 
     reduction: Reduction
-    push: Curve  # of power 1
-    columns: Ints
-    gains: Floats | None  # of the feedback, on every variable
+    drive: Drive  # of power 1
 
 
 @dataclass(frozen=True)
@@ -46,28 +44,24 @@ class Trial:
 
 
 def shared_input(reduction: Reduction, waveform: Waveform) -> SharedInput:
-    check_rhythm(reduction, waveform)
-    gains, curve = feedback_gains(reduction, waveform, waveform.forcing), waveform.curve
-    return SharedInput(
-        without_forcing(reduction), Curve(curve.breaks, curve.pieces / np.sqrt(waveform.power)), waveform.columns, gains
-    )
+    drive = drive_of(reduction, waveform, waveform.forcing)
+    unit = Curve(drive.push.breaks, drive.push.pieces / np.sqrt(waveform.power))
+    return SharedInput(without_forcing(reduction), replace(drive, push=unit))
 
 
-def run_forced(drive: SharedInput, trial: Trial, progress: Progress) -> RunResult:
+def run_forced(shared: SharedInput, trial: Trial, progress: Progress) -> RunResult:
     with np.errstate(all="ignore"):  # a strong input may overflow the network, and that is a verdict
-        run = _Run(drive, trial, Monitor(progress))
+        run = _Run(shared, trial, Monitor(progress))
         return run.result(run_until_decided(run, ceil(trial.periods / trial.ratio[1])))
 
 
 class _Run:
     """At the ratio n:m it is looked at every m periods."""
 
-    def __init__(self, drive: SharedInput, trial: Trial, monitor: Monitor) -> None:
-        reduction, self.trial, self.stride = drive.reduction, trial, trial.ratio[1]
-        push = Curve(drive.push.breaks, drive.push.pieces * np.sqrt(trial.power))
-        self.network = driven_network(
-            reduction, push, drive.columns, drive.gains, trial.frequency, trial.start, monitor
-        )
+    def __init__(self, shared: SharedInput, trial: Trial, monitor: Monitor) -> None:
+        reduction, self.trial, self.stride = shared.reduction, trial, trial.ratio[1]
+        drive = replace(shared.drive, push=shared.drive.push.scaled(np.sqrt(trial.power)), frequency=trial.frequency)
+        self.network = driven_network(reduction, drive, trial.start, monitor)
         self.locator, self.estimator = Locator(reduction, None, 1e-4, monitor), PhaseEstimator(reduction, monitor)
         self.free_turn = reduction.omega * self.network.period
         self.theta = [trial.start]  # after each period, not wrapped

@@ -8,7 +8,7 @@ import numpy as np
 from netphase_core.analyses.base.points import MapPoints, run_points
 from netphase_core.analyses.entrainment.forced_run import SharedInput, Trial, run_forced
 from netphase_core.analyses.entrainment.stopping import RunResult
-from netphase_core.control.defaults import driven_psf, mean_square
+from netphase_core.control.defaults import driven_psf
 from netphase_core.control.gamma import correlate, locking_range
 from netphase_core.control.outcome import AT_TARGET
 from netphase_core.integrate.curve import Curve, gauss, wrap
@@ -55,17 +55,17 @@ class Resonance:
         return Trial(power, self.frequency(detuning), sum(self.rest(detuning, power)), self.ratio, periods)
 
 
-def resonance(drive: SharedInput, ratio: tuple[int, int]) -> Resonance:
-    z = driven_psf(drive.reduction, drive.columns)
-    reach = float(np.sqrt(mean_square(z)))
+def resonance(shared: SharedInput, ratio: tuple[int, int]) -> Resonance:
+    z = driven_psf(shared.reduction, shared.drive.columns)
+    reach = float(np.sqrt(z.mean_square()))
     # Gamma may be zero, and then has no size of its own to measure its error against. A constant channel lends it one.
     lifted = correlate(
-        _repeated(_with_constant(z, reach), ratio[0]), _repeated(_with_constant(drive.push, 1), ratio[1])
+        _repeated(_with_constant(z, reach), ratio[0]), _repeated(_with_constant(shared.drive.push, 1), ratio[1])
     )
     gamma = Curve(lifted.breaks, lifted.pieces - reach * np.eye(8, 1))
     low, high = locking_range(gamma)
     half_width = (high - low) / 2 if high - low > 1e-6 * reach else 0.0
-    return Resonance(ratio, drive.reduction.omega, gamma, (low + high) / 2, half_width, reach)
+    return Resonance(ratio, shared.reduction.omega, gamma, (low + high) / 2, half_width, reach)
 
 
 def _with_constant(curve: Curve, value: float) -> Curve:

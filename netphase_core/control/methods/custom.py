@@ -7,12 +7,10 @@ import numpy as np
 
 from netphase_core.arrays import Floats
 from netphase_core.control.bandwidth import cut
-from netphase_core.control.defaults import mean_square
 from netphase_core.control.gamma import correlate, fixed_points, locking_range, stability_of
 from netphase_core.control.jumps import jumps
 from netphase_core.control.methods.method import Method
-from netphase_core.control.optimum import Goal, Shape, centred, phase_optimum
-from netphase_core.control.waveform import peak_of
+from netphase_core.control.optimum import Goal, Shape, phase_optimum
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve
 from netphase_core.study.custom import pulse_width
@@ -24,27 +22,27 @@ def solve(goal: Goal) -> Shape:
     """An input that cannot lock is no error: its Gamma and its tongue are still of use."""
     custom = goal.forcing.custom or CustomInput()
     curve, notes = _drawn(custom, goal.z.pieces.shape[2]), []
-    size = mean_square(curve)
+    size = curve.mean_square()
     if goal.zero_mean:
-        curve = centred(curve)
+        curve = curve.centred()
         notes.append("The input's mean was taken away from it.")
-    if not mean_square(centred(curve)) > 1e-24 * size:
+    if not curve.centred().mean_square() > 1e-24 * size:
         raise fault("forcing.custom", "The input is constant, so it cannot hold a phase.")
     if goal.harmonics is not None:
-        whole, curve = mean_square(curve), cut(curve, goal.harmonics)
-        if not mean_square(centred(curve)) > 1e-14 * size:
+        whole, curve = curve.mean_square(), cut(curve, goal.harmonics)
+        if not curve.centred().mean_square() > 1e-14 * size:
             raise NetphaseError(
                 "infeasible",
                 f"The custom input has no harmonic from 1 to {goal.harmonics}. Allow more, or use fewer pulses.",
             )
-        share = mean_square(curve) / whole
+        share = curve.mean_square() / whole
         notes.append(f"The input was cut to harmonics 0 to {goal.harmonics}, which hold {share:.1%} of its power.")
-    factor = min(float(np.sqrt(goal.power / mean_square(curve))), (goal.peak or np.inf) / peak_of(curve))
+    factor = min(float(np.sqrt(goal.power / curve.mean_square())), (goal.peak or np.inf) / curve.largest())
     if custom.samples is not None and abs(factor - 1) > 1e-5:
         notes.append(f"The samples were multiplied by {factor:.6g}. As given, their power is {size:.6g}.")
-    curve = Curve(curve.breaks, factor * curve.pieces)
+    curve = curve.scaled(factor)
     gamma = correlate(goal.z, curve)
-    if np.ptp(gamma.at_gauss()) < 1e-8 * np.sqrt(mean_square(curve) * mean_square(goal.z)):
+    if np.ptp(gamma.at_gauss()) < 1e-8 * np.sqrt(curve.mean_square() * goal.z.mean_square()):
         raise NetphaseError(
             "infeasible",
             "The custom input shares no harmonic with the driven variables' PSF, so it cannot hold the phase. "
@@ -57,7 +55,7 @@ def solve(goal: Goal) -> Shape:
         return Shape(curve, notes=tuple(notes), locks=False)
     best = min(stable, key=lambda point: point.slope)
     if not len(jumps(goal.z)[0]):  # else there is no optimum to compare it with
-        optimum = stability_of(goal.z, phase_optimum(replace(goal, power=mean_square(curve))).curve)
+        optimum = stability_of(goal.z, phase_optimum(replace(goal, power=curve.mean_square())).curve)
         notes.append(f"It has {-best.slope / optimum:.1%} of the stability of the optimum of its power, {optimum:.5g}.")
     return Shape(curve.delayed(best.phase), notes=tuple(notes))
 

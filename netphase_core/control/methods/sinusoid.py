@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from netphase_core.control.defaults import mean_square
 from netphase_core.control.gamma import from_harmonics
 from netphase_core.control.methods.method import Method
 from netphase_core.control.optimum import Goal, Shape, out_of_reach, phase_optimum
@@ -16,7 +15,7 @@ def sine_optimum(goal: Goal) -> Shape:
     theta, weights = gauss(goal.z.breaks)
     first = (weights * np.exp(-1j * theta)) @ goal.z.at_gauss()
     sizes = np.abs(first)
-    if sizes @ sizes < 1e-16 * mean_square(goal.z):
+    if sizes @ sizes < 1e-16 * goal.z.mean_square():
         raise NetphaseError(
             "infeasible", "The driven variables' PSF has no first harmonic, so no sine wave of this frequency can lock."
         )
