@@ -18,7 +18,7 @@ from netphase_core.analyses.entrainment.stopping import (
     MapOutcome,
     RunResult,
     outcome_columns,
-    undecided,
+    undecided_notes,
 )
 from netphase_core.arrays import Floats, Ints
 from netphase_core.control.gamma import FixedPoint
@@ -58,10 +58,14 @@ class Basins:
     @property
     def agrees(self) -> np.typing.NDArray[np.bool_]:
         """Whether each start slips in both, or locks near its predicted end and nearer to no other."""
-        stable = np.array([point.phase for point in self.fixed_points if point.stable])
-        nearest = np.abs(wrap(self.simulated[:, None] - stable)).min(axis=1, initial=_SAME_END)
         slips = np.isnan(self.predicted) & (np.array(self.outcomes) == "slipping")
-        return np.asarray(slips | (np.abs(wrap(self.simulated - self.predicted)) <= nearest + 1e-12))
+        return np.asarray(slips | (np.abs(wrap(self.simulated - self.predicted)) <= _nearest_stable(self)))
+
+
+def _nearest_stable(result: Basins) -> Floats:
+    """How far each simulated end may be from a predicted one, to count as that one."""
+    stable = np.array([point.phase for point in result.fixed_points if point.stable])
+    return np.asarray(np.abs(wrap(result.simulated[:, None] - stable)).min(axis=1, initial=_SAME_END) + 1e-12)
 
 
 def basins(
@@ -128,7 +132,7 @@ def with_run(result: Basins, k: int, found: RunResult) -> Basins:
     ends[k], paths[k, : len(found.path)] = found.phase, found.path
     uncertainty[k] = found.uncertainty if found.verdict == "locked" else np.nan
     outcomes = (*result.outcomes[:k], found.verdict, *result.outcomes[k + 1 :])
-    notes = undecided(outcomes.count("undecided"), "starts", int(result.periods[-1]))
+    notes = undecided_notes(outcomes.count("undecided"), "starts", int(result.periods[-1]))
     return replace(
         result, simulated=ends, simulated_paths=paths, outcomes=outcomes, notes=notes, uncertainty=uncertainty
     )
@@ -167,9 +171,7 @@ def _ends(result: Basins, slope_uncertainty: Sequence[float]) -> summary.Rows:
         return angle(phase + offsets.mean(), max(np.ptp(offsets) / 2, result.uncertainty[here].max()))
 
     rows = [["end", "predicted phase", "stability", "basin", "starts predicted", "starts simulated", "simulated phase"]]
-    points, simulated = result.fixed_points, result.simulated.copy()
-    stable = np.array([point.phase for point in points if point.stable])
-    nearest = np.abs(wrap(simulated[:, None] - stable)).min(axis=1, initial=_SAME_END) + 1e-12
+    points, simulated, nearest = result.fixed_points, result.simulated.copy(), _nearest_stable(result)
     for k, point in enumerate(points):
         if point.stable:
             share = (points[(k + 1) % len(points)].phase - points[k - 1].phase) / tau % 1 or 1.0
@@ -198,9 +200,7 @@ def _printed(result: Basins, setup: Setup) -> list[Paragraph]:
     return [Listing(facts, header=False), *runs_summary(result, False).paragraphs()]
 
 
-STARTS = Option(
-    "starts", "whole", "Starts", "How many starting phases, evenly spread.", 32, most=MOST_STARTS, on_page={"most": 128}
-)
+STARTS = Option("starts", "whole", "Starts", "How many, evenly spread.", 32, most=MOST_STARTS, on_page={"most": 128})
 
 ANALYSIS = Analysis(
     title="Basins",

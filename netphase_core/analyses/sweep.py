@@ -1,6 +1,6 @@
 """Follow a rhythm along a parameter, to where it ends."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from netphase_core.analyses.base.options import Offer, Option, count, finite
 from netphase_core.analyses.base.points import MapPoints
 from netphase_core.analyses.continuation.branch import Branch
 from netphase_core.analyses.continuation.endings import Ending
-from netphase_core.analyses.continuation.reduced_cycle import SAMPLES, ReducedCycle, reduced_cycle
+from netphase_core.analyses.continuation.reduced_cycle import SAMPLES, reduced_cycle
 from netphase_core.analyses.continuation.start import first_rhythm
 from netphase_core.analyses.continuation.stepping import Problem, segments
 from netphase_core.arrays import Complexes, Floats
@@ -28,7 +28,7 @@ from netphase_core.reduction.simplify import Narrowing
 from netphase_core.study import fields
 from netphase_core.study.elements import element_count
 from netphase_core.study.labels import described, with_label, with_unit
-from netphase_core.study.parameter import Parameter, find_parameter, owners_label, parameters, usual_range
+from netphase_core.study.parameter import find_parameter, owners_label, parameters, usual_range
 from netphase_core.study.resolve import check_forcing
 from netphase_core.study.schema import Forcing, Study
 from netphase_core.tables import summary
@@ -94,11 +94,26 @@ def sweep(
         first = branch.first(origin, reduction.inner.cycle, 1e-3 * problem.span)
         rows = {origin: reduced_cycle(branch, first, problem.columns)}
     notes += [_LARGE] if len(every) > DENSE_UP_TO else []
-    names, show = [reduction.variables[k] for k in columns], watch or (lambda _: None)
-    endings = dict[bool, Ending]()
+    show, endings = watch or (lambda _: None), dict[bool, Ending]()
 
     def result() -> Sweep:
-        return _assemble(swept, (low, high), list(rows.values()), list(endings.values()), names, notes)
+        cycles = [rows[value] for value in sorted(rows)]
+        return Sweep(
+            parameter=swept.label,
+            bounds=(low, high),
+            origin=first.value,
+            values=np.array([cycle.value for cycle in cycles]),
+            periods=np.array([cycle.period for cycle in cycles]),
+            exponents=np.array([cycle.exponents for cycle in cycles]),
+            theta=uniform(SAMPLES),
+            variables=tuple(reduction.variables[k] for k in columns),
+            psf=np.array([cycle.psf for cycle in cycles]),
+            states=np.array([cycle.state for cycle in cycles]),
+            endings=tuple(endings[above] for above in sorted(endings)),
+            notes=tuple(dict.fromkeys([*notes, *(note for cycle in cycles for note in cycle.notes)])),
+            period_uncertainties=np.array([cycle.period_uncertainty for cycle in cycles]),
+            exponent_uncertainties=np.array([cycle.exponent_uncertainties for cycle in cycles]),
+        )
 
     def follow(values: Floats, report: Progress) -> None:
         for segment in segments(problem, first, values, map_points, report):
@@ -133,33 +148,6 @@ def _grid(own: float, start: float | None, stop: float | None, points: int) -> F
         message = f"A sweep needs two different values, not {first:g} and {last:g}."
         raise NetphaseError("input", message, details={"key": "stop"})
     return np.linspace(first, last, points)
-
-
-def _assemble(
-    swept: Parameter,
-    bounds: tuple[float, float],
-    found: Sequence[ReducedCycle],
-    endings: Sequence[Ending],
-    variables: Sequence[str],
-    notes: Sequence[str],
-) -> Sweep:
-    rows = sorted(found, key=lambda row: row.value)
-    return Sweep(
-        parameter=swept.label,
-        bounds=bounds,
-        origin=found[0].value,
-        values=np.array([row.value for row in rows]),
-        periods=np.array([row.period for row in rows]),
-        exponents=np.array([row.exponents for row in rows]),
-        theta=uniform(SAMPLES),
-        variables=tuple(variables),
-        psf=np.array([row.psf for row in rows]),
-        states=np.array([row.state for row in rows]),
-        endings=tuple(sorted(endings, key=lambda ending: ending.value)),
-        notes=tuple(dict.fromkeys([*notes, *(note for row in rows for note in row.notes)])),
-        period_uncertainties=np.array([row.period_uncertainty for row in rows]),
-        exponent_uncertainties=np.array([row.exponent_uncertainties for row in rows]),
-    )
 
 
 def _run(setup: Setup) -> Sweep:

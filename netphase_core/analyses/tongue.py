@@ -21,7 +21,7 @@ from netphase_core.analyses.entrainment.stopping import (
     OUTCOMES,
     RunResult,
     outcome_columns,
-    undecided,
+    undecided_notes,
 )
 from netphase_core.arrays import Floats
 from netphase_core.control.waveform import Waveform
@@ -127,7 +127,7 @@ def tongue(
     for k, found in run_points(run_forced, drive, trials, map_points, part(progress, 0.15, 1.0), "Running the tongue"):
         show(result := _with_point(result, cells[k], found))
     left = int((result.outcomes == "undecided").sum())
-    return replace(result, notes=(*result.notes, *undecided(left, "points", periods), *_rough(result)))
+    return replace(result, notes=(*result.notes, *undecided_notes(left, "points", periods), *_rough(result)))
 
 
 def _with_point(result: Tongue, cell: tuple[int, int], found: RunResult) -> Tongue:

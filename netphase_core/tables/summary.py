@@ -120,12 +120,12 @@ def designs(waveforms: Sequence[Waveform], study: Study | None = None) -> Rows:
     limited = any(waveform.stability_without_limits is not None for waveform in waveforms)
     stability = with_unit(study, "stability", rate=True)
     rows = [["method", stability, "stable points", "locks for detunings", "peak", "mean", "mu", "nu"]]
-    rows[0] += ["limits cost"] * limited
+    rows[0] += ["limits cost"] if limited else []
     for waveform in waveforms:
         stable = str(sum(point.stable for point in waveform.fixed_points))
         reach = " to ".join(number(end, 3) for end in waveform.locking_range)
         rest = [number(waveform.peak, 4), mean(waveform), number(waveform.mu), number(waveform.nu)]
-        rest += [cost(waveform)] * limited
+        rest += [cost(waveform)] if limited else []
         rows.append([waveform.method, number(waveform.stability), stable, reach, *rest])
     return rows
 

@@ -30,7 +30,7 @@ class Question:
 class Setup(Question):
     """A question, with the caller's means of computing. The reduction and the input are made at their first use."""
 
-    method: str
+    method: str  # of the input; or, where none is played, the option called "method"
     reduce: Callable[[Study, bool], Reduction]  # with the ISF, if that is needed
     progress: Progress
     map_points: MapPoints | None = None

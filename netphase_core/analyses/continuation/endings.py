@@ -81,7 +81,7 @@ def _stability_lost(branch: Branch, history: Sequence[Solution], scale: float, s
         if usual and (exact := _hopf(branch, last, zero)):
             return ending_at(last, "hopf", *exact)
         if stalled or usual:
-            return ending_at(last, "hopf", zero.value, error + zero.distance * (not usual))
+            return ending_at(last, "hopf", zero.value, error if usual else error + zero.distance)
         return None
     # The margin falls as a square root at a fold, and in a straight line, or faster, where the cycle goes on.
     if zero.has_power(0.5) or (stalled and abs(zero.power - 0.5) < 0.1 and zero.drift < 0.3):

@@ -144,7 +144,7 @@ def segments(
         report = part(progress, done / rounds, (done + 1) / rounds)
         items = [(replace(segment, row=None), targets[0]) for segment, targets in ways]
         doing = f"Following the rhythm to {problem.parameter.label} = {' and '.join(f'{to:.4g}' for _, to in items)}"
-        segments = dict(run_points(continue_to, problem, items, map_points, report, doing))
-        yield from (segments[k] for k in range(len(ways)))
-        ways = [(segments[k], targets[1:]) for k, (_, targets) in enumerate(ways) if segments[k].row and targets[1:]]
+        found = dict(run_points(continue_to, problem, items, map_points, report, doing))
+        yield from (found[k] for k in range(len(ways)))
+        ways = [(found[k], targets[1:]) for k, (_, targets) in enumerate(ways) if found[k].row and targets[1:]]
         done += 1

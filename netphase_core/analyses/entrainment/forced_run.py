@@ -115,12 +115,8 @@ class _Run:
         self.extend(looks)
         if np.abs(cycles - np.diff(self.theta[before:]) / tau).max() > 0.5:
             # Whole cycles are gained or lost between the looks, so they have to be counted one by one.
-            cycles = (
-                cycles_per_period(self.network, self.estimator, _RECOUNTED * self.stride)
-                .reshape(-1, self.stride)
-                .sum(axis=1)
-            )
-            path = tau * np.cumsum(cycles - self.trial.ratio[0])
+            cycles = cycles_per_period(self.network, self.estimator, _RECOUNTED * self.stride)
+            path = tau * np.cumsum(cycles.reshape(-1, self.stride).sum(axis=1) - self.trial.ratio[0])
         rate, error = slip_rate(path)
         return (self.trial.ratio[0] + rate) / self.stride, error / self.stride
 

@@ -19,15 +19,8 @@ MapOutcome = Literal["pending", "locked", "other ratio", "trapped", "slipping", 
 OUTCOMES: tuple[str, ...] = get_args(MapOutcome)[1:]  # of a run that has ended
 
 MAP_PERIODS = 3000
-MOST_PERIODS = Option(
-    "periods",
-    "whole",
-    "Most periods",
-    "A run that has neither locked nor slipped by then is undecided.",
-    MAP_PERIODS,
-    most=MAX_PERIODS,
-    flag="--max-periods",
-)
+_HINT = "A run that has neither locked nor slipped by then is undecided."
+MOST_PERIODS = Option("periods", "whole", "Most periods", _HINT, MAP_PERIODS, most=MAX_PERIODS, flag="--max-periods")
 
 _BATCH = 8  # looks
 _CLOSE = 3e-4  # rad left to go, at which a locked phase is good to three decimals
@@ -87,7 +80,7 @@ def _seems_clear(path: Floats, run: OpenRun) -> bool:
     return seen.left < _CLOSE or (seen.kind == "hopping" and len(path) > run.transient + _TRAPPED_FOR)
 
 
-def undecided(number: int, what: str, periods: int) -> tuple[str, ...]:
+def undecided_notes(number: int, what: str, periods: int) -> tuple[str, ...]:
     text = f"{number} of the {what} had neither shown a lock nor slipped a whole turn after {periods:,} periods."
     return (f"{text} Allow more periods to decide them.",) if number else ()
 

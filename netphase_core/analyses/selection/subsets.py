@@ -39,7 +39,7 @@ class Strengths:
         for some in np.array_split(columns, 1 + len(columns) // 500):
             z = driven_psf(reduction, some)
             if self.harmonics is None:
-                values = z.at_gauss() - forcing.zero_mean * z.mean()
+                values = z.at_gauss() - z.mean() if forcing.zero_mean else z.at_gauss()
                 first = 2 * np.abs((weights * np.exp(-1j * theta)) @ values) ** 2
                 squares = np.array([weights @ values**2, weights @ z.derivative().at_gauss() ** 2, first])
             else:

@@ -60,7 +60,7 @@ def _time_to_decide(unit: Interaction) -> float:
     """For links of weight 1, of either sign."""
     speeds = np.abs(unit.drift(uniform(256))) + 1e-300
     # Each start must cross the slow stretches, leave the unstable points and close in on a stable one.
-    crossing = tau * np.mean(1 / np.maximum(speeds, 0.05 * speeds.max() * bool(unit.points)))
+    crossing = tau * np.mean(1 / np.maximum(speeds, 0.05 * speeds.max() if unit.points else 0.0))
     settling = max((8 / abs(point.slope) for point in unit.points if point.slope), default=2 * crossing)
     return float(0.5 * crossing + settling)
 

@@ -28,9 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     if analysis.reads_forcing:
         options.add_forcing(parser)
     text = "also write the data (.csv, .npz, .mat) or the figure (.html); may be repeated"
-    add(
-        "--out", type=saving.destination(*files.FORMATS, "html"), action="append", default=[], metavar="FILE", help=text
-    )
+    kinds = saving.destination(*files.FORMATS, "html")
+    add("--out", type=kinds, action="append", default=[], metavar="FILE", help=text)
     add("--no-cache", action="store_true", help="run in this one process, and keep nothing")
 
 

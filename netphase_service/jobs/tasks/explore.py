@@ -43,10 +43,11 @@ def _read(payload: Json, context: Context) -> tuple[Analysis[Any], Setup]:
     analysis = analysis_named(payload.get("analysis"))
     names = [option.name for option in analysis.controls if not option.redraws]
     values = analysis.checked(fields.table(payload.get("options", {}), "options", names))
+    method = payload.get("method") if analysis.needs == "input" else values.get("method")
     return analysis, Setup(
         from_document(payload.get("study", {})),
         values,
-        values.get("method") or payload.get("method") or "phase",
+        method or "phase",
         lambda study, isf: context.reduction(study) if isf else reduced(study, context),
         context.progress,
         context.map,
