@@ -10,6 +10,8 @@ from scipy.io import loadmat
 
 import netphase_core as npc
 from netphase_core import figures
+from netphase_core.analyses.base.entry import Question
+from netphase_core.analyses.trace import course_table
 from netphase_core.tables import summary
 from netphase_service.exports import files, tables
 from netphase_service.exports.report import report
@@ -64,7 +66,7 @@ def test_a_report_without_an_amplitude_mode(cell):
 
 
 def test_files_keep_their_columns_and_add_the_names(cell):
-    table = tables.time_course(npc.trace(cell.study, 3, 4))
+    table = course_table(npc.trace(cell.study, 3, 4), Question(cell.study, {}))
     assert files.encode(table, "csv").startswith(b"time,v_1,w_1,drive_1\n")
     arrays = np.load(io.BytesIO(files.encode(table, "npz")))
     assert (arrays["time_unit"], *arrays["names"], *arrays["output_names"]) == (UNIT, NAME, "", "current")
