@@ -13,8 +13,7 @@ import numpy as np
 from netphase_core.arrays import Floats, Ints
 from netphase_core.control.convex import Constraint, maximise
 from netphase_core.control.gamma import correlate, fixed_points, stability_of
-from netphase_core.control.methods.sinusoid import sine_optimum
-from netphase_core.control.optimum import Goal, Shape, out_of_reach, phase_optimum
+from netphase_core.control.optimum import Goal, Shape, out_of_reach, phase_optimum, sine_optimum
 from netphase_core.control.spaces import MOST_HARMONICS, Bounded, Harmonics
 from netphase_core.errors import NetphaseError, suppress_unresolved
 from netphase_core.integrate.curve import Curve, merge

@@ -1,14 +1,15 @@
-"""What a design method is given and gives, and the most stable input of a given power, on which all of them build."""
+"""What a design method is given and gives, and the optima in closed form on which the methods build."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from netphase_core.arrays import Ints
 from netphase_core.control.bandwidth import cut
 from netphase_core.control.defaults import driven_psf
+from netphase_core.control.gamma import from_harmonics
 from netphase_core.errors import NetphaseError
-from netphase_core.integrate.curve import Curve
+from netphase_core.integrate.curve import Curve, gauss
 from netphase_core.integrate.stepper import Monitor
 from netphase_core.reduction.result import Reduction
 from netphase_core.study.schema import Forcing
@@ -92,6 +93,32 @@ def phase_optimum(goal: Goal, what: str = "input") -> Shape:
     nu = 0.5 * float(np.sqrt(slope.mean_square() / (power - least)))
     mu = -2 * nu * detuning / z.mean_square() + 0.0
     return Shape(Curve(z.breaks, (mu * z.pieces - slope.pieces) / (2 * nu)), mu, nu)
+
+
+def sine_optimum(goal: Goal) -> Shape:
+    theta, weights = gauss(goal.z.breaks)
+    first = (weights * np.exp(-1j * theta)) @ goal.z.at_gauss()
+    sizes = np.abs(first)
+    if sizes @ sizes < 1e-16 * goal.z.mean_square():
+        raise NetphaseError(
+            "infeasible", "The driven variables' PSF has no first harmonic, so no sine wave of this frequency can lock."
+        )
+    best = phase_optimum(replace(goal, z=from_harmonics(np.array([0 * first, first])), zero_mean=False), "sine wave")
+    amplitudes = sizes * np.sqrt(2 * goal.power / (sizes @ sizes))
+    if goal.peak is None or amplitudes.max() <= goal.peak:
+        return best
+    # The power that the strongest channels cannot take goes to the others, in proportion to their PSFs.
+    full = np.zeros(len(sizes), dtype=bool)
+    while (amplitudes > goal.peak).any():
+        full |= amplitudes > goal.peak
+        rest = sizes * ~full * (sizes > 1e-8 * sizes.max())
+        scale = np.sqrt((2 * goal.power - full.sum() * goal.peak**2) / (rest @ rest)) if rest.any() else 0.0
+        amplitudes = np.where(full, goal.peak, scale * rest)
+    reach = amplitudes @ sizes
+    if not reach > abs(goal.detuning):
+        raise out_of_reach(goal, "sine wave")
+    waves = amplitudes / 2 * np.exp(1j * (np.angle(first) - np.arccos(-goal.detuning / reach))) * (1 - 1e-9)
+    return Shape(from_harmonics(np.array([0 * waves, waves])))
 
 
 def out_of_reach(goal: Goal, what: str = "input") -> NetphaseError:
