@@ -49,7 +49,7 @@ def _grid_width(size: int, pairs: Ints, gaps: Ints) -> int:
 
 def _circle(size: int) -> Floats:
     """Clockwise from the top."""
-    return np.array(list(nx.circular_layout(range(size)).values()))[:, ::-1] * [1, -1]
+    return np.array([(y, -x) for x, y in nx.circular_layout(range(size)).values()])
 
 
 def _disc(degrees: Ints, bearings: Floats) -> Floats:

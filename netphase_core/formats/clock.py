@@ -40,5 +40,5 @@ def _hours(cell: str) -> float | None:
         return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() / 3600
     if not (match := _CLOCK.fullmatch(cell)) or (match[4] and int(match[1]) > 12):
         return None
-    hour = int(match[1]) % 12 + 12 * (match[4] in "pP") if match[4] else int(match[1])
+    hour = int(match[1]) % 12 + (12 if match[4] in "pP" else 0) if match[4] else int(match[1])
     return hour + int(match[2]) / 60 + float((match[3] or "0").replace(",", ".")) / 3600

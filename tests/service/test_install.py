@@ -38,6 +38,7 @@ def install(folder, origin):
     run(*pip, "--ignore-installed", origin(copy_source(folder / "source")), cwd=folder)
     assert {path.name.partition("-")[0] for path in packages.glob("*/")} >= {"netphase_core", "netphase_service"}
     assert not any((packages / name).exists() for name in ("app.py", "layouts", "callbacks", "assets", "tests"))
+    assert (packages / "netphase_service/exports/templates/report.html").exists()
     return folder / "venv/bin"
 
 

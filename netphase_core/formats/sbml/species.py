@@ -75,8 +75,7 @@ def add_slopes(dissolved: Mapping[str, Dissolved], draft: Draft) -> None:
                 dilution = Apply("*", (Symbol(name), draft.slope(size.name)))
                 draft.helpers[slope] = Apply("/", (Apply("-", (draft.slope(amount.name), dilution)), size))
             elif name in draft.helpers and name in varying:
-                raise fault(
-                    0, f"'rateOf' needs the rate of {quoted(name)}, which SBML forbids as a formula assigns it."
-                )
+                why = "which SBML forbids as a formula assigns it"
+                raise fault(0, f"'rateOf' needs the rate of {quoted(name)}, {why}.")
             else:
                 draft.helpers[slope] = Number(0.0)
