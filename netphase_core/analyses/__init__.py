@@ -3,13 +3,11 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from netphase_core.study import fields
-
 if TYPE_CHECKING:
     from netphase_core.analyses.base.entry import Analysis
 
 # Each name is a command, a module here with its ANALYSIS, and a module in `figures` with its FIGURES.
-# Those are imported only when they are used, so that the commands can be listed without loading numba.
+# Those are imported only when they are used, so that the commands can be listed without loading NumPy or numba.
 ANALYSES = {
     "trace": "run the model as it is written, and give its time course",
     "rank": "rank the elements to drive",
@@ -21,5 +19,7 @@ ANALYSES = {
 
 
 def analysis_named(name: object) -> "Analysis[Any]":
+    from netphase_core.study import fields
+
     found: Analysis[Any] = import_module(f"{__name__}.{fields.choice(name, 'analysis', ANALYSES, 'analysis')}").ANALYSIS
     return found

@@ -125,6 +125,12 @@ def test_the_controls_take_every_key_of_released_links():
     assert (controls["basins_starts"].default, controls["pair_starts"].default) == (24, 12)
 
 
+def test_the_list_of_commands_does_not_load_numpy():
+    program = "import sys; from netphase_service.cli import main; print(main(['--help']), 'numpy' in sys.modules)"
+    done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, encoding="utf-8", check=True)
+    assert done.stdout.endswith("0 False\n")
+
+
 def test_commands_that_compute_nothing_do_not_load_numba():
     calls = "main(['--help']), main(['list']), main(['convert', 'ring'])"
     program = f"import sys; from netphase_service.cli import main; print({calls}, 'numba' in sys.modules)"
