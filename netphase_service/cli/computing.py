@@ -1,22 +1,21 @@
 """The steps that commands share: the reduction, and one result for each method."""
 
-from __future__ import annotations
-
 import argparse
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
+
+import numpy as np
 
 import netphase_core as npc
-from netphase_core import NetphaseError, Study
+from netphase_core import LockedState, NetphaseError, Reduction, Run, Study, Waveform
+from netphase_core.control.design import design_all
+from netphase_core.control.methods import TABLE, default_methods
 from netphase_core.study.labels import authors_name, element_labels
 from netphase_core.study.settings import forcing_table
 from netphase_core.tables import summary
 from netphase_service.cli import options, stimulation, terminal
 from netphase_service.cli.failure import describe
-
-if TYPE_CHECKING:  # importing them loads numba
-    from netphase_core import Reduction, Run, Waveform
 
 Result = TypeVar("Result")
 Failures = dict[str, NetphaseError]
@@ -35,47 +34,48 @@ def reduce(study: Study, arguments: argparse.Namespace, modes: int = 1) -> Reduc
         return reductions.reduction(study, modes=modes, progress=progress)
 
 
-def add_methods(parser: argparse.ArgumentParser) -> None:
-    from netphase_core.control.methods import TABLE, default_methods  # loads numba, which not every command needs
-
-    def named(word: str) -> list[str]:
-        names = options.names(word)
-        if not names or not set(names) <= set(TABLE):
-            raise argparse.ArgumentTypeError(f"{word!r} is not one of {', '.join(TABLE)} (STUDY goes before --method)")
-        return names
-
+def add_designs(parser: argparse.ArgumentParser) -> None:
+    options.add_study(parser)
     text = f"any of {', '.join(TABLE)} (default: {', '.join(default_methods())})"
-    parser.add_argument("--method", type=named, nargs="+", action="extend", metavar="M", help=text)
+    parser.add_argument("--method", type=_method_names, nargs="+", action="extend", metavar="M", help=text)
+    options.add_forcing(parser)
+
+
+def _method_names(word: str) -> list[str]:
+    names = options.names(word)
+    if not names or not set(names) <= set(TABLE):
+        raise argparse.ArgumentTypeError(f"{word!r} is not one of {', '.join(TABLE)} (STUDY goes before --method)")
+    return names
 
 
 def methods(arguments: argparse.Namespace) -> list[str]:
     """Without --method, the flags of a method that does not run by default ask for it too."""
-    from netphase_core.control.methods import TABLE
-
     if arguments.method:
         return list(dict.fromkeys(name for word in arguments.method for name in word))
     given = stimulation.given_keys(arguments)
     return [name for name, method in TABLE.items() if method.default or given.intersection(method.options)]
 
 
-def each(names: Iterable[str], work: Callable[[str], Result]) -> tuple[dict[str, Result], Failures]:
+def each(
+    work: Callable[..., Result], reduction: Reduction, designs: Mapping[str, Waveform]
+) -> tuple[dict[str, Result], Failures]:
+    """`simulate` or `locked_state` for each design, or its refusal."""
     results, failures = {}, {}
-    for name in names:
+    for name, waveform in designs.items():
         try:
-            results[name] = work(name)
+            with terminal.progress(name) as progress:
+                results[name] = work(reduction, waveform, progress=progress)
         except NetphaseError as error:
             failures[name] = error
-    return _unless_all_refused(results, failures)
+    return results, failures
 
 
 def design(reduction: Reduction, study: Study, names: Sequence[str]) -> tuple[dict[str, Waveform], Failures]:
-    from netphase_core.control.design import design_all
-
     with terminal.progress("design") as progress:
-        return _unless_all_refused(*design_all(reduction, study.forcing, names, progress))
+        return unless_all_refused(*design_all(reduction, study.forcing, names, progress))
 
 
-def _unless_all_refused(results: dict[str, Result], failures: Failures) -> tuple[dict[str, Result], Failures]:
+def unless_all_refused(results: dict[str, Result], failures: Failures) -> tuple[dict[str, Result], Failures]:
     """One method's refusal does not stop the others. If all refuse, so does the command."""
     if not results:
         raise min(failures.values(), key=lambda error: error.details.get("least_power") or float("inf"))
@@ -107,6 +107,13 @@ def methods_json(
         "driven": example.variables,
         "frequency": example.frequency,
         "methods": {name: answers[name] if name in answers else {"error": describe(failures[name])} for name in names},
+    }
+
+
+def locked_json(state: LockedState) -> terminal.Json:
+    return {
+        **{key: getattr(state, key) for key in ("mean_error", "whole_period_error", "stability", "state")},
+        "multipliers": np.column_stack([state.multipliers.real, state.multipliers.imag]),
     }
 
 

@@ -1,14 +1,8 @@
-"""The arguments and answers of limits, calibration and the user's own input."""
-
-from __future__ import annotations
+"""The arguments of limits, calibration and the user's own input."""
 
 import argparse
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
-
-import netphase_core as npc
 from netphase_core import Forcing, NetphaseError
 from netphase_core.folders import user_path
 from netphase_core.formats.disk import read_path
@@ -16,19 +10,14 @@ from netphase_core.formats.samples import read_input
 from netphase_core.study.custom import SHAPES, custom_table
 from netphase_service.cli import terminal
 
-if TYPE_CHECKING:  # importing them loads numba
-    from netphase_core import LockedState, Reduction, Waveform
-
 _PULSE_FLAGS = {"width": "pulse_width", "gap": "pulse_gap", "count": "pulse_count", "invert": "invert"}
 _SHAPES = [shape for shape in SHAPES if shape != "samples"]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Numbers stay text here: the forcing's reader checks them."""
-    add, switch = (
-        parser.add_argument_group("better inputs, also in place of [forcing]").add_argument,
-        argparse.BooleanOptionalAction,
-    )
+    add = parser.add_argument_group("better inputs, also in place of [forcing]").add_argument
+    switch = argparse.BooleanOptionalAction
     add("--margin", metavar="M", help="of global, as a fraction of the stability of sinusoid (default: 0.3)")
     add("--peak-limit", metavar="A", help="the most that any driven variable may receive, either way")
     add("--zero-mean", action=switch, help="balance the charge on each driven variable")
@@ -60,30 +49,3 @@ def custom(forcing: Forcing, arguments: argparse.Namespace) -> dict[str, Any]:
     if notes:
         terminal.warn(terminal.notes(notes))
     return {"custom": custom_table(found) | given}
-
-
-def add_locked_state(parser: argparse.ArgumentParser) -> None:
-    text = "also find where the full network truly locks, and how stably"
-    parser.add_argument("--locked-state", action="store_true", help=text)
-
-
-def locked_states(
-    reduction: Reduction, designs: Mapping[str, Waveform], wanted: bool
-) -> tuple[dict[str, LockedState], dict[str, NetphaseError]]:
-    """Those that calibration found, or all if they are wanted; and why there is none for the others."""
-    states, failures = {}, {}
-    for name, waveform in designs.items():
-        if wanted or waveform.locked_state:
-            try:
-                with terminal.progress(name) as progress:
-                    states[name] = npc.locked_state(reduction, waveform, progress=progress)
-            except NetphaseError as error:
-                failures[name] = error
-    return states, failures
-
-
-def locked_json(state: LockedState) -> terminal.Json:
-    return {
-        **{key: getattr(state, key) for key in ("mean_error", "whole_period_error", "stability", "state")},
-        "multipliers": np.column_stack([state.multipliers.real, state.multipliers.imag]),
-    }

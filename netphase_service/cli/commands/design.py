@@ -3,20 +3,19 @@
 import argparse
 from dataclasses import asdict
 
-from netphase_core import NetphaseError, Waveform
+from netphase_core import NetphaseError, Waveform, locked_state
 from netphase_core.tables import summary
 from netphase_core.tables.data import Table, labelled
-from netphase_service.cli import computing, options, saving, stimulation, terminal
+from netphase_service.cli import computing, options, saving, terminal
 from netphase_service.cli.failure import describe
 from netphase_service.exports import files, tables
 from netphase_service.exports.locked import locked_rows, locked_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add_study(parser)
-    computing.add_methods(parser)
-    options.add_forcing(parser)
-    stimulation.add_locked_state(parser)
+    computing.add_designs(parser)
+    text = "also find where the full network truly locks, and how stably"
+    parser.add_argument("--locked-state", action="store_true", help=text)
     samples, text = options.whole(1, 10_000_000), f"of each curve (default: {tables.SAMPLES})"
     parser.add_argument("--samples", type=samples, default=tables.SAMPLES, metavar="N", help=text)
     saving.add_out(parser)
@@ -38,7 +37,8 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
     reduction = computing.reduce(study, arguments)
     designs, failures = computing.design(reduction, study, names)
     waveforms, samples, notes = list(designs.values()), arguments.samples, computing.failed(failures)
-    states, unlocked = stimulation.locked_states(reduction, designs, arguments.locked_state)
+    wanted = {name: waveform for name, waveform in designs.items() if arguments.locked_state or waveform.locked_state}
+    states, unlocked = computing.each(locked_state, reduction, wanted)
     notes += [f"{name}: {error.message}" for name, error in unlocked.items()]
 
     def table() -> Table:
@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
         return computing.methods_text(study, reduction, settings, rows, waveforms, notes, more)
     answers = {name: _json(waveform, samples) for name, waveform in designs.items()}
     for name in states | unlocked:
-        locked = stimulation.locked_json(states[name]) if name in states else {"error": describe(unlocked[name])}
+        locked = computing.locked_json(states[name]) if name in states else {"error": describe(unlocked[name])}
         answers[name]["locked_state"] = locked
     return computing.rhythm_json(study, reduction) | computing.methods_json(names, answers, failures, waveforms[0])
 

@@ -4,14 +4,12 @@ import argparse
 
 import netphase_core as npc
 from netphase_core.tables import summary
-from netphase_service.cli import computing, options, saving, stimulation, terminal
+from netphase_service.cli import computing, options, saving, terminal
 from netphase_service.exports import tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add_study(parser)
-    computing.add_methods(parser)
-    options.add_forcing(parser)
+    computing.add_designs(parser)
     saving.add_out(parser)
     computing.add_cache(parser)
 
@@ -22,12 +20,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
     reduction = computing.reduce(study, arguments)
     names = computing.methods(arguments)
     designs, failures = computing.design(reduction, study, names)
-
-    def simulate(name: str) -> npc.Run:
-        with terminal.progress(name) as progress:
-            return npc.simulate(reduction, designs[name], progress=progress)
-
-    results, stopped = computing.each(designs, simulate)
+    results, stopped = computing.unless_all_refused(*computing.each(npc.simulate, reduction, designs))
     failures |= stopped
     waveforms, runs, notes = list(designs.values()), list(results.values()), computing.failed(failures)
     saving.write_results(arguments.out, lambda: tables.runs(runs), study, reduction, waveforms, runs, notes)
@@ -44,7 +37,7 @@ def _json(waveform: npc.Waveform, run: npc.Run) -> terminal.Json:
     return {
         **{key: getattr(run, key) for key in ("outcome", "final_error", "time_to_lock", "applied_power")},
         "stability": waveform.stability,
-        **({"locked_state": stimulation.locked_json(waveform.locked_state)} if waveform.locked_state else {}),
+        **({"locked_state": computing.locked_json(waveform.locked_state)} if waveform.locked_state else {}),
         "notes": list(dict.fromkeys([*waveform.notes, *run.notes])),
         **{key: getattr(run, key) for key in ("times", "phase", "predicted_phase", "amplitude", "predicted_amplitude")},
     }
