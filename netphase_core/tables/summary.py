@@ -1,19 +1,15 @@
 """Results in words and rounded numbers: the rows that the terminal and the reports both show."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping, Sequence
 
+from netphase_core.control.locking import Run
+from netphase_core.control.methods import method_of
+from netphase_core.control.waveform import LockedState, Waveform
+from netphase_core.reduction.result import Reduction
 from netphase_core.study.elements import element_count
 from netphase_core.study.labels import described, element_labels, numbered, with_unit
 from netphase_core.study.schema import Forcing, Study
-
-if TYPE_CHECKING:  # importing them loads numba
-    from netphase_core.control.locking import Run
-    from netphase_core.control.waveform import Waveform
-    from netphase_core.reduction.result import Reduction
 
 Rows = list[list[str]]  # the first is the header
 
@@ -91,8 +87,6 @@ def forcing(waveform: Waveform, study: Study | None = None) -> Rows:
 
 def limits(used: Forcing, method: str) -> Rows:
     """The settings that few studies use, where they are used."""
-    from netphase_core.control.methods import method_of  # loads numba
-
     rows = []
     if "margin" in method_of(method).options or used.margin != Forcing.margin:
         rows.append(["margin of global", number(used.margin)])
@@ -128,6 +122,13 @@ def designs(waveforms: Sequence[Waveform], study: Study | None = None) -> Rows:
         rest += [cost(waveform)] if limited else []
         rows.append([waveform.method, number(waveform.stability), stable, reach, *rest])
     return rows
+
+
+def locked_states(states: Mapping[str, LockedState]) -> Rows:
+    return [["locked state of", "mean error (rad)", "error at whole periods (rad)", "true stability"]] + [
+        [method, number(state.mean_error, 3), number(state.whole_period_error, 3), number(state.stability)]
+        for method, state in states.items()
+    ]
 
 
 def runs(runs: Iterable[Run], study: Study | None = None) -> Rows:

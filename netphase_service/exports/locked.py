@@ -1,23 +1,10 @@
-"""Locked states, as rows to read and as data."""
-
-from __future__ import annotations
+"""Locked states, as data."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
+from netphase_core import LockedState
 from netphase_core.tables.data import Block, Table
-from netphase_core.tables.summary import Rows, number
 from netphase_service.exports.tables import SAMPLES, grid
-
-if TYPE_CHECKING:  # importing them loads numba
-    from netphase_core import LockedState
-
-
-def locked_rows(states: Mapping[str, LockedState]) -> Rows:
-    return [["locked state of", "mean error (rad)", "error at whole periods (rad)", "true stability"]] + [
-        [method, number(state.mean_error, 3), number(state.whole_period_error, 3), number(state.stability)]
-        for method, state in states.items()
-    ]
 
 
 def locked_table(states: Mapping[str, LockedState], samples: int = SAMPLES) -> Table:

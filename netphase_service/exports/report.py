@@ -6,7 +6,6 @@ from netphase_core import NetphaseError, Reduction, Run, Study, Waveform, figure
 from netphase_core.study.elements import element_count
 from netphase_core.study.write import to_toml
 from netphase_core.tables import summary
-from netphase_service.exports import locked
 from netphase_service.exports.markup import render
 
 
@@ -43,7 +42,7 @@ def report(
         plots |= {"waveforms": figures.waveforms(waveforms, study=study), "gamma": figures.gamma(waveforms)}
         tables |= {"forcing": summary.forcing(waveforms[0], study), "designs": summary.designs(waveforms, study)}
     if states := {waveform.method: waveform.locked_state for waveform in waveforms if waveform.locked_state}:
-        plots["locked"], tables["locked"] = figures.locked_states(states), locked.locked_rows(states)
+        plots["locked"], tables["locked"] = figures.locked_states(states), summary.locked_states(states)
     if runs:
         plots["runs"], tables["runs"] = figures.locking(runs), summary.runs(runs, study)
     remarks = [*summary.notes(reduction, *waveforms, *runs), *notes]

@@ -1,20 +1,16 @@
 """The numbers behind each plot, at full precision and unthinned."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from netphase_core import NetphaseError, Study
+from netphase_core import NetphaseError, Reduction, Run, Study, Waveform
 from netphase_core.arrays import Floats, Numbers
+from netphase_core.control.methods import method_of
 from netphase_core.errors import Trajectory
+from netphase_core.integrate.curve import uniform
 from netphase_core.tables.data import Block, Facts, Table, labelled, name_facts
-
-if TYPE_CHECKING:  # importing them loads numba
-    from netphase_core import Reduction, Run, Waveform
 
 MOST_VALUES = 50_000_000  # in one array
 SAMPLES = 1024
@@ -32,7 +28,7 @@ def joined(*tables: Table) -> Table:
 def grid(samples: int, columns: int = 1) -> Floats:
     """The phases 2 pi k / samples."""
     _check_size(samples, columns)
-    return 2 * np.pi * np.arange(samples, dtype=float) / samples
+    return uniform(samples)
 
 
 def _check_size(samples: float, columns: int) -> None:
@@ -127,8 +123,6 @@ def trajectory(trajectory: Trajectory, study: Study | None = None) -> Table:
 
 def signal(waveform: Waveform, samples: int = 1000, rate: float | None = None, periods: int = 1) -> Table:
     """The input in time, for a signal generator: `samples` to a period, or `rate` to a unit of the model's time."""
-    from netphase_core.control.methods import method_of  # loads numba
-
     period = 2 * np.pi / waveform.frequency
     each = samples if rate is None else rate * period
     if not (math.isfinite(each) and each >= 2 and periods >= 1):

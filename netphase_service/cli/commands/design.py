@@ -9,7 +9,7 @@ from netphase_core.tables.data import Table, labelled
 from netphase_service.cli import computing, options, saving, terminal
 from netphase_service.cli.failure import describe
 from netphase_service.exports import files, tables
-from netphase_service.exports.locked import locked_rows, locked_table
+from netphase_service.exports.locked import locked_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,7 +51,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
         saving.write_table(arguments.signal, labelled(signal, study))
     if not arguments.json:
         settings, rows = summary.forcing(waveforms[0], study), summary.designs(waveforms, study)
-        more = locked_rows(states) if states else None
+        more = summary.locked_states(states) if states else None
         return computing.methods_text(study, reduction, settings, rows, waveforms, notes, more)
     answers = {name: _json(waveform, samples) for name, waveform in designs.items()}
     for name in states | unlocked:
