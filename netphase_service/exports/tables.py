@@ -1,7 +1,7 @@
 """The numbers behind each plot, at full precision and unthinned."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -37,31 +37,25 @@ def _check_size(samples: float, columns: int) -> None:
         raise NetphaseError("limit", message)
 
 
-def _curve(reduction: Reduction, name: str, theta: Floats, values: Numbers) -> Table:
+def _curve(reduction: Reduction, name: str, at: Callable[[Floats], Numbers], samples: int | None) -> Table:
+    theta = reduction.theta if samples is None else grid(samples, len(reduction.variables))
     labels = reduction.variables if name == "orbit" else [f"{name}_{variable}" for variable in reduction.variables]
-    blocks = [Block("theta", theta), Block("time", theta / reduction.omega), Block(name, values, labels)]
+    blocks = [Block("theta", theta), Block("time", theta / reduction.omega), Block(name, at(theta), labels)]
     facts: Facts = {"period": reduction.period, "omega": reduction.omega, "exponents": reduction.exponents}
     table = Table(blocks, {**facts, **name_facts(reduction.study, names=reduction.variables)})
     return labelled(table, reduction.study, reduction.variables)
 
 
-def _theta(reduction: Reduction, samples: int | None) -> Floats:
-    return reduction.theta if samples is None else grid(samples, len(reduction.variables))
-
-
 def orbit(reduction: Reduction, samples: int | None = None) -> Table:
-    theta = _theta(reduction, samples)
-    return _curve(reduction, "orbit", theta, reduction.orbit_at(theta))
+    return _curve(reduction, "orbit", reduction.orbit_at, samples)
 
 
 def psf(reduction: Reduction, samples: int | None = None) -> Table:
-    theta = _theta(reduction, samples)
-    return _curve(reduction, "psf", theta, reduction.psf_at(theta))
+    return _curve(reduction, "psf", reduction.psf_at, samples)
 
 
 def isf(reduction: Reduction, mode: int = 1, samples: int | None = None) -> Table:
-    theta = _theta(reduction, samples)
-    return _curve(reduction, f"isf{mode}", theta, reduction.isf_at(theta, mode))
+    return _curve(reduction, f"isf{mode}", lambda theta: reduction.isf_at(theta, mode), samples)
 
 
 def spectrum(reduction: Reduction) -> Table:
