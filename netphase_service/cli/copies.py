@@ -67,8 +67,7 @@ def _cell(name: str | None) -> str | Study | None:
         return name
     if not isinstance(found := open_file(name), Study):
         raise NetphaseError("input", f"--model: {name} holds links, not a model.")
-    if found.notes:
-        terminal.warn(terminal.notes(found.notes))
+    terminal.warn_notes(found.notes)
     return found
 
 

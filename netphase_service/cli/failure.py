@@ -31,6 +31,5 @@ def report(error: Exception, as_json: bool) -> int:
     else:
         kind = "" if found["kind"] == "input" else f" ({found['kind']})"
         terminal.warn(f"netphase{kind}: {found['message']}")
-        if notes := [note for note in found.get("notes", ()) if note not in found["message"]]:
-            terminal.warn(terminal.notes(notes))
+        terminal.warn_notes([note for note in found.get("notes", ()) if note not in found["message"]])
     return {"input": 2, "internal": 1}.get(found["kind"], 3)

@@ -99,8 +99,7 @@ def open_content(arguments: argparse.Namespace) -> Study | CouplingFile:
         cause = error.message.partition(" Set the option '")[0]  # the reader's own advice is worded for Python
         message = f"{cause} Add {' or '.join(choices) or flag} to the command."
         raise NetphaseError(error.kind, message, details=error.details) from None
-    if found.notes:
-        terminal.warn(terminal.notes(found.notes))
+    terminal.warn_notes(found.notes)
     return found
 
 

@@ -64,8 +64,7 @@ def write(path: Path, data: bytes) -> None:
 
 def write_table(path: Path, table: Table) -> None:
     write(path, files.encode(table, path.suffix.lower()[1:]))
-    if table.notes:
-        terminal.warn(terminal.notes(table.notes))
+    terminal.warn_notes(table.notes)
 
 
 def write_results(

@@ -46,6 +46,5 @@ def custom(forcing: Forcing, arguments: argparse.Namespace) -> dict[str, Any]:
     if not (path := user_path(source)).exists():
         raise NetphaseError("input", f"--custom: {source!r} is neither a file nor one of {', '.join(_SHAPES)}.")
     found, notes = read_input(read_path(path), path.name)
-    if notes:
-        terminal.warn(terminal.notes(notes))
+    terminal.warn_notes(notes)
     return {"custom": custom_table(found) | given}

@@ -43,6 +43,11 @@ def warn(text: str) -> None:
     print(harmless(text), file=sys.stderr, flush=True)
 
 
+def warn_notes(texts: Sequence[str]) -> None:
+    if texts:
+        warn(notes(texts))
+
+
 def _encode(value: Any) -> Iterator[str]:
     """Strict JSON in ASCII, which every console and reader takes alike. What is not finite becomes null."""
     import numpy as np
