@@ -42,10 +42,10 @@ class NetphaseError(Exception):
 
 
 @contextmanager
-def suppress_unresolved() -> Iterator[None]:
-    """Leaves the block if its numerics fail. Any other refusal goes on."""
+def suppress_refusal(*kinds: Kind) -> Iterator[None]:
+    """Leaves the block on a refusal of these kinds. Any other goes on."""
     try:
         yield
     except NetphaseError as error:
-        if error.kind != "unresolved":
+        if error.kind not in kinds:
             raise

@@ -11,7 +11,7 @@ from netphase_core.arrays import Complexes, Floats
 from netphase_core.control.forced import Drive, ForcedNetwork
 from netphase_core.control.methods import method_of
 from netphase_core.control.waveform import LockedState, Waveform, check_rhythm, delayed
-from netphase_core.errors import NetphaseError, suppress_unresolved
+from netphase_core.errors import NetphaseError, suppress_refusal
 from netphase_core.integrate.curve import Curve, merge, wrap
 from netphase_core.integrate.stepper import Monitor, Stepper
 from netphase_core.progress import Progress, part
@@ -186,7 +186,7 @@ class _Orbit:
 
 
 def _newton_step(monodromy: Linear, gap: Floats) -> Floats | None:
-    with suppress(np.linalg.LinAlgError), suppress_unresolved():
+    with suppress(np.linalg.LinAlgError), suppress_refusal("unresolved"):
         if len(gap) <= DENSE_UP_TO:
             return np.asarray(np.linalg.solve(np.eye(len(gap)) - monodromy(np.eye(len(gap))), gap))
         solver = RecyclingSolver(lambda vector: vector - monodromy(vector[:, None])[:, 0], len(gap))

@@ -15,7 +15,7 @@ from netphase_core.control.convex import Constraint, maximise
 from netphase_core.control.gamma import correlate, fixed_points, stability_of
 from netphase_core.control.optimum import Goal, Shape, out_of_reach, phase_optimum, sine_optimum
 from netphase_core.control.spaces import MOST_HARMONICS, Bounded, Harmonics
-from netphase_core.errors import NetphaseError, suppress_unresolved
+from netphase_core.errors import NetphaseError, suppress_refusal
 from netphase_core.integrate.curve import Curve, merge
 
 _PRICE = 100.0  # of falling short of the margin: high enough that it happens only where it must
@@ -99,7 +99,7 @@ class _Search:
         """A scan, unless `near` will do, and then halving, in a coordinate that reaches close to the target."""
 
         def score(odds: float) -> float:
-            with suppress_unresolved():  # which happens on the edge of the feasible places
+            with suppress_refusal("unresolved"):  # which happens on the edge of the feasible places
                 if found := self._solve(tau / (1 + np.exp(-odds)), 2e-2, 6, spare=2e-2):
                     return found.score
             return -np.inf

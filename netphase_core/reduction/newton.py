@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from netphase_core.arrays import Floats
-from netphase_core.errors import suppress_unresolved
+from netphase_core.errors import suppress_refusal
 from netphase_core.integrate import problems
 from netphase_core.integrate.stepper import Monitor, free_stepper
 from netphase_core.model.build import Model
@@ -122,7 +122,7 @@ def _linearise(model: Model, cycle: Cycle, end: Floats, units: Floats, monitor: 
     def bordered(z: Floats) -> Floats:
         sliding = np.outer(along, normal @ z)
         across = z - sliding
-        with suppress_unresolved():
+        with suppress_refusal("unresolved"):
             return np.asarray(z - tangent.carry(across * units[:, None], 0.0, cycle.period) / units[:, None])
         raise _GiveUpError
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from netphase_core.arrays import Complexes
-from netphase_core.errors import NetphaseError, suppress_unresolved
+from netphase_core.errors import NetphaseError, suppress_refusal
 from netphase_core.integrate.stepper import Monitor
 from netphase_core.model.build import Model
 from netphase_core.progress import Progress
@@ -95,7 +95,7 @@ def _refine(first: Reduction, model: Model, cycle: Cycle, modes: int, monitor: M
     monitor.report(0.9, "Refining")
     guess = Guess(cycle.orbit(0.0), cycle.period, diameter=1.0, miss=0.0)
     doubt = _sensitivity(first) * cycle.precision.orbit  # unless it can be measured
-    with suppress_unresolved():
+    with suppress_refusal("unresolved"):
         if (finer := polish(model, guess, cycle.scales, precisions(model)[1], monitor)) is None:
             return first, doubt
         doubt = abs(finer.period / cycle.period - 1)

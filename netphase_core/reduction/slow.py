@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from netphase_core.arrays import Floats, Ints
-from netphase_core.errors import NetphaseError, suppress_unresolved
+from netphase_core.errors import NetphaseError, suppress_refusal
 from netphase_core.integrate import problems
 from netphase_core.integrate.stepper import Monitor, free_stepper
 from netphase_core.model.build import Model
@@ -71,7 +71,7 @@ def find_drift(run: Transient, stretch: Stretch, guess: Guess, *, known: bool) -
         return None
     loop, gap = make_cycle(flow, scales, precision), difference(model, flow.state, guess.state)
     slow = np.zeros(0, dtype=np.int64)
-    with suppress_unresolved():
+    with suppress_refusal("unresolved"):
         slow = slow_variables(model, loop, run.monitor)
     if not len(slow):
         return None

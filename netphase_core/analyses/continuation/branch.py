@@ -1,15 +1,13 @@
 """One step along a branch of cycles, taken only if it leads to the same rhythm."""
 
 import functools
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
 from netphase_core.analyses.continuation.solution import Solution, measure_solution
 from netphase_core.arrays import Floats
-from netphase_core.errors import NetphaseError
+from netphase_core.errors import NetphaseError, suppress_refusal
 from netphase_core.integrate import problems
 from netphase_core.integrate.curve import Curve
 from netphase_core.integrate.stepper import Flow, Monitor, Stepper
@@ -53,25 +51,21 @@ class Branch:
         model, start = self.model(value), cycle.calm_state()
         ruler = cycle.scales.size
         for other in (value - reach, value + reach):
-            try:
+            with suppress_refusal("input"):  # the step there will say why
                 flow = self.run(other, start, 2 * cycle.period, np.maximum(cycle.scales.floor, 1e-6 * ruler), 1e-6)
-            except NetphaseError as error:
-                if error.kind != "input":
-                    raise
-                continue  # the step there will say why
-            if flow.reached:
-                ruler = np.where(model.angles, ruler, np.fmax(ruler, 0.1 * np.ptp(flow.record[:, 0], axis=0)))
+                if flow.reached:
+                    ruler = np.where(model.angles, ruler, np.fmax(ruler, 0.1 * np.ptp(flow.record[:, 0], axis=0)))
         return measure_solution(model, value, self._analysed(model, cycle), ruler)
 
     def step(self, last: Solution, value: float) -> Solution | None:
         """The same cycle at another value, stable or not. None if it is not found, or might be another."""
-        with _unless_lost():
+        with suppress_refusal("unresolved", "neutral"):
             return self._step(last, value)
         return None
 
     def again(self, solution: Solution, *, finely: bool) -> StableCycle | None:
         """A solution's whole cycle; `finely`, with the integrators' tightest tolerances."""
-        with _unless_lost():
+        with suppress_refusal("unresolved", "neutral"):
             model, guess = self.model(solution.value), solution.guess(solution.state, solution.period)
             cycle = self._polish(model, guess, solution.scales, finely=finely)
             return self._analysed(model, cycle) if cycle else None
@@ -127,15 +121,6 @@ class Branch:
             return None
         theta = _nearest(self.model(value), as_curve(flow.times, flow.record), start, last.ruler, after=np.pi)
         return last.guess(start, theta / (2 * np.pi) * flow.times[-1])
-
-
-@contextmanager
-def _unless_lost() -> Iterator[None]:
-    try:
-        yield
-    except NetphaseError as error:
-        if error.kind not in ("unresolved", "neutral"):
-            raise
 
 
 def _nearest(model: Model, orbit: Curve, state: Floats, units: Floats, after: float | None = None) -> float:

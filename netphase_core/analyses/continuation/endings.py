@@ -9,7 +9,7 @@ import numpy as np
 from netphase_core.analyses.continuation.branch import Branch
 from netphase_core.analyses.continuation.extrapolation import Zero, find_zero
 from netphase_core.analyses.continuation.solution import Solution
-from netphase_core.errors import NetphaseError
+from netphase_core.errors import suppress_refusal
 from netphase_core.integrate import problems
 from netphase_core.reduction.cycle import as_curve
 from netphase_core.reduction.rest import nearest_rest
@@ -155,13 +155,10 @@ def saddle_loop(history: Sequence[Solution]) -> Zero | None:
 
 def _halts(branch: Branch, last: Solution, value: float) -> bool:
     """Whether at that value the network fails to get round the cycle in a thousand times its last period."""
-    try:
+    flow = None
+    with suppress_refusal("input"):
         flow = branch.run(value, last.state, 1e3 * last.period, last.scales.floor)
-    except NetphaseError as error:
-        if error.kind != "input":
-            raise
-        return False
-    if not flow.reached:
+    if flow is None or not flow.reached:
         return False
     there, here = (
         np.linalg.norm(difference(branch.model(last.value), states[1:], states[:-1]) / last.ruler, axis=1).sum()
