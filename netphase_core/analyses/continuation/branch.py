@@ -8,9 +8,8 @@ import numpy as np
 from netphase_core.analyses.continuation.solution import Solution, measure_solution
 from netphase_core.arrays import Floats
 from netphase_core.errors import NetphaseError, suppress_refusal
-from netphase_core.integrate import problems
 from netphase_core.integrate.curve import Curve
-from netphase_core.integrate.stepper import Flow, Monitor, Stepper
+from netphase_core.integrate.stepper import Flow, Monitor, free_stepper
 from netphase_core.model.build import Model, build_model
 from netphase_core.reduction.cycle import Cycle, as_curve, precisions
 from netphase_core.reduction.newton import polish
@@ -106,8 +105,7 @@ class Branch:
         return replace(found, slope=np.append(-behind, moved[-1]) / (value - last.value))
 
     def run(self, value: float, start: Floats, time: float, floor: Floats, tolerance: float = 1e-10) -> Flow:
-        model = self.model(value)
-        stepper = Stepper(model, problems.free(model), tolerance, self.monitor)
+        stepper = free_stepper(self.model(value), tolerance, self.monitor)
         return stepper.run(start, 0.0, time, floor, "pieces", 200_000)
 
     def orbit(self, solution: Solution) -> Curve:

@@ -8,7 +8,7 @@ from netphase_core.arrays import Floats
 from netphase_core.errors import NetphaseError, Trajectory
 from netphase_core.integrate import problems
 from netphase_core.integrate.kernels.steps import ESCAPED, PAUSED, STALLED
-from netphase_core.integrate.stepper import Flow, Monitor, Stepper
+from netphase_core.integrate.stepper import Flow, Monitor, free_stepper
 from netphase_core.model.build import Model
 from netphase_core.reduction.scales import guess_scales
 from netphase_core.study.resolve import resolve
@@ -42,7 +42,7 @@ class SampledRun:
     def sample(self, tolerance: float, floor: Floats, monitor: Monitor) -> Floats:
         """From sample to sample, so that no step is long enough to miss what a plot could show."""
         model, timed = self.model, self.clocks.any()
-        stepper, steps = Stepper(model, problems.free(model), tolerance, monitor), _MOST_STEPS
+        stepper, steps = free_stepper(model, tolerance, monitor), _MOST_STEPS
         states = np.tile(model.initial, (len(self.elapsed), 1))
         for k in range(1, len(self.elapsed)):
             if k % 64 == 1:
@@ -82,7 +82,7 @@ class SampledRun:
 
 def default_span(model: Model, clocks: np.typing.NDArray[np.bool_], monitor: Monitor) -> float:
     """Until what comes to rest has done so; or else as far as some hundreds of steps, or ten spikes, go."""
-    stepper = Stepper(model, problems.free(model), 1e-6, monitor)
+    stepper = free_stepper(model, 1e-6, monitor)
     flow = stepper.run(model.initial, 0.0, problems.FOREVER, guess_scales(model, model.initial).size, "states", 800)
     times, states = flow.times, np.vstack([model.initial, flow.record[:, 0]])[:, ~clocks]
     moving = np.abs(states - states[-1]) > APART * np.ptp(states, axis=0)

@@ -11,9 +11,8 @@ from netphase_core.control.estimator import PhaseEstimator
 from netphase_core.control.forced import TOLERANCE, transient
 from netphase_core.control.judge import DisplacedRun, Look, desymmetrised
 from netphase_core.control.trend import unwrapped
-from netphase_core.integrate import problems
 from netphase_core.integrate.curve import wrap
-from netphase_core.integrate.stepper import Monitor, Stepper
+from netphase_core.integrate.stepper import Monitor, Stepper, free_stepper
 from netphase_core.progress import Progress
 from netphase_core.reduction.asymptotic import Locator
 from netphase_core.reduction.result import Reduction
@@ -53,7 +52,7 @@ class _PairRun:
     ) -> None:
         self.reduction, self.marks, self.stride = reduction, marks, stride
         model, one = both_model(reduction, study), reduction.inner.model
-        self.pair, self.alone = (Stepper(each, problems.free(each), TOLERANCE, monitor) for each in (model, one))
+        self.pair, self.alone = (free_stepper(each, TOLERANCE, monitor) for each in (model, one))
         self.locator, self.estimator = Locator(reduction, None, 1e-5, monitor), PhaseEstimator(reduction, monitor)
         self.section = self.locator.calm or 0.0  # away from its events
         self.states = reduction.inner.orbit([start, 0.0])  # a row for each copy
@@ -62,9 +61,8 @@ class _PairRun:
 
     def extend(self, looks: int) -> bool:
         ends = self.done + self.stride * np.arange(1, looks + 1)
-        for until in (
-            np.union1d(ends, [mark for mark in self.marks if self.done < mark < ends[-1]]).astype(int).tolist()
-        ):
+        marks = [mark for mark in self.marks if self.done < mark < ends[-1]]
+        for until in np.union1d(ends, marks).astype(int).tolist():
             self.states, self.done = self._onward(self.states, until - self.done), until
             if until in self.marks:
                 self.marked.append(self.true_difference())
@@ -113,8 +111,6 @@ class _PairRun:
         floor = np.broadcast_to(cycle.scales.floor, states.shape)
         steps = 2000 * ceil(time / self.reduction.period) * len(cycle.orbit.breaks)
         flow = stepper.run(states, 0.0, time, floor, steps=steps)
-        return (
-            np.where(self.reduction.inner.model.angles, wrap(flow.state), flow.state)
-            if flow.reached
-            else states * np.nan
-        )
+        if not flow.reached:
+            return states * np.nan
+        return np.where(self.reduction.inner.model.angles, wrap(flow.state), flow.state)
