@@ -12,6 +12,7 @@ from netphase_core.control.optimum import Goal, Shape
 from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, merge, wrap
 from netphase_core.reduction.result import Reduction
+from netphase_core.study.fields import fault
 from netphase_core.study.schema import Forcing
 
 
@@ -95,11 +96,10 @@ def delayed(waveform: Waveform, delay: float) -> Waveform:
 
 def forcing_frequency(reduction: Reduction, detuning: float) -> float:
     if not detuning < reduction.omega:
-        raise NetphaseError(
-            "input",
-            f"forcing.detuning: {detuning:g} leaves the input no positive frequency. The detuning is omega - Omega, "
+        raise fault(
+            "forcing.detuning",
+            f"{detuning:g} leaves the input no positive frequency. The detuning is omega - Omega, "
             f"and should be small beside omega = {reduction.omega:.6g}.",
-            details={"key": "forcing.detuning"},
         )
     return reduction.omega - detuning
 

@@ -8,6 +8,7 @@ from netphase_core.errors import NetphaseError
 from netphase_core.integrate.curve import Curve, wrap
 from netphase_core.model.build import Model
 from netphase_core.reduction.cycle import Cycle
+from netphase_core.study.fields import fault
 from netphase_core.study.schema import Origin
 
 
@@ -26,14 +27,12 @@ def find_origin(model: Model, cycle: Cycle, origin: Origin) -> tuple[float, str,
     if wanted in model.variables and ranges[column := model.variables.index(wanted)] > 1e-6 * ranges.max():
         return _on_event(cycle, _phase(model, cycle, origin, column)), wanted, ()
     column = int((ranges > 0.1 * ranges.max()).argmax())
-    fault = "does not move on the cycle" if wanted in model.variables else "is not one of the cycle's own variables"
+    why = "does not move on the cycle" if wanted in model.variables else "is not one of the cycle's own variables"
     if origin != Origin():
-        raise NetphaseError(
-            "input",
-            f"cycle.origin: {wanted} {fault}. Choose a variable that swings, such as {model.variables[column]}.",
-            details={"key": "cycle.origin"},
+        raise fault(
+            "cycle.origin", f"{wanted} {why}. Choose a variable that swings, such as {model.variables[column]}."
         )
-    note = f"{wanted} {fault}, so theta = 0 is at the peak of {model.variables[column]}."
+    note = f"{wanted} {why}, so theta = 0 is at the peak of {model.variables[column]}."
     return _on_event(cycle, _phase(model, cycle, origin, column)), model.variables[column], (note,)
 
 
