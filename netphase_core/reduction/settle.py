@@ -18,7 +18,6 @@ from netphase_core.reduction.matrix_free import MatrixFreeFloquet
 from netphase_core.reduction.newton import polish
 from netphase_core.reduction.recurrence import Guess, near_returns
 from netphase_core.reduction.rest import resting
-from netphase_core.reduction.sketch import sketch
 from netphase_core.reduction.slow import Drift, endless, find_drift, follow, slow_variables
 from netphase_core.reduction.totals import broken
 from netphase_core.reduction.transient import Stretch, Transient
@@ -56,7 +55,7 @@ def settle(run: Transient, patience: float = 1.0) -> StableCycle:
         return _Search(run, patience).find()
     except NetphaseError as error:
         if error.kind == "unresolved" and error.trajectory is None:
-            error.trajectory = sketch(run, error.kind)
+            error.trajectory = refusals.sketch(run, error.kind)
         raise
 
 
