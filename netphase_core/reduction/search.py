@@ -36,9 +36,9 @@ class Search:
     misses: dict[Kind, int]  # by the kind of refusal that the start met
 
 
-def other_rhythms(study: Study, starts: int = 24, seed: int = 0, progress: Progress | None = None) -> Search:
+def other_rhythms(study: Study, starts: int = 24, progress: Progress | None = None) -> Search:
     """The stable rhythms that a number of starts lead to. The first start is the study's own. Others may exist."""
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(0)
     with np.errstate(all="ignore"):
         plan, frame = prepare(study, Monitor(saying(progress, 0.0, f"Start 1 of {starts}")))
     model = narrowed(plan.model, frame)

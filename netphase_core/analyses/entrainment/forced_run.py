@@ -8,7 +8,7 @@ import numpy as np
 
 from netphase_core.analyses.base.points import without_forcing
 from netphase_core.analyses.entrainment.slips import slip_rate
-from netphase_core.analyses.entrainment.stopping import MapOutcome, RunResult, run_until_decided, settled_part
+from netphase_core.analyses.entrainment.stopping import RunResult, run_until_decided, settled_part
 from netphase_core.arrays import Floats, Ints
 from netphase_core.control.displaced_starts import cycles_per_period, forks
 from netphase_core.control.estimator import PhaseEstimator
@@ -92,21 +92,22 @@ class _Run:
 
     def result(self, verdict: Verdict | None) -> RunResult:
         if verdict is None or not self.estimator.returns(self.network.state[None]):
-            return self._result("rhythm lost")
+            return RunResult("rhythm lost", self._marked())
         if verdict.kind == "undecided":
-            return self._result("undecided")
+            return RunResult("undecided", self._marked())
         if verdict.kind == "slipping":
-            return self._result("slipping", np.nan, *self._rotation())
+            rate, error = self._rotation()  # which runs on, and may pass more marks
+            return RunResult("slipping", self._marked(), rotation=float(rate), uncertainty=float(error))
         periods = verdict.repeat * self.stride
         rotation = Fraction(round(cycles_per_period(self.network, self.estimator, periods).sum()), periods)
         if rotation != Fraction(*self.trial.ratio):
-            return self._result("other ratio", rotation=float(rotation))
+            return RunResult("other ratio", self._marked(), rotation=float(rotation))
         if verdict.kind == "trapped":
-            return self._result("trapped", rotation=float(rotation))
+            return RunResult("trapped", self._marked(), rotation=float(rotation))
         if np.isnan(true := self.locator(self.network.state[None])[0][0]):
-            return self._result("rhythm lost")
+            return RunResult("rhythm lost", self._marked())
         phase, uncertainty = verdict.from_true(true, self.path()[-1])
-        return self._result("locked", phase, float(rotation), uncertainty)
+        return RunResult("locked", self._marked(), phase, float(rotation), float(uncertainty))
 
     def _rotation(self) -> tuple[float, float]:
         path = settled_part(self)
@@ -123,8 +124,5 @@ class _Run:
     def _input_phase(self, periods: Ints | int) -> Floats:
         return np.asarray(tau * periods * self.trial.ratio[0] / self.trial.ratio[1])
 
-    def _result(
-        self, word: MapOutcome, phase: float = np.nan, rotation: float = np.nan, uncertainty: float = np.nan
-    ) -> RunResult:
-        marked = wrap(np.array(self.marked, dtype=float))
-        return RunResult(word, float(wrap(phase)), float(rotation), float(uncertainty), len(self.theta) - 1, marked)
+    def _marked(self) -> Floats:
+        return np.asarray(wrap(np.array(self.marked, dtype=float)))

@@ -30,11 +30,10 @@ _TRAPPED_FOR = 160  # looks; a band that closes in slowly is a lock
 @dataclass(frozen=True, eq=False)
 class RunResult:
     verdict: MapOutcome
-    phase: float  # theta - (n / m) Omega t, if locked
-    rotation: float  # cycles of the rhythm for each period of the input
-    uncertainty: float  # of the phase if it is locked, and of the rotation if it slips
-    periods: int
     path: Floats  # the phase at each mark that was reached
+    phase: float = np.nan  # theta - (n / m) Omega t, if locked
+    rotation: float = np.nan  # cycles of the rhythm for each period of the input
+    uncertainty: float = np.nan  # of the phase if it is locked, and of the rotation if it slips
 
 
 class OpenRun(Protocol):

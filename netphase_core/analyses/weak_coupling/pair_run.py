@@ -28,11 +28,11 @@ def run_pair(
         run = _PairRun(*shared, start, marks, stride, Monitor(progress))
         verdict, marked = run_until_decided(run, ceil(marks[-1] / stride)), np.array(run.marked)
         if verdict is None or not run.estimator.returns(run.states):
-            return RunResult("rhythm lost", np.nan, np.nan, np.nan, run.done, marked)
+            return RunResult("rhythm lost", marked)
         if verdict.kind != "locked":
-            return RunResult(verdict.kind, np.nan, np.nan, np.nan, run.done, marked)
+            return RunResult(verdict.kind, marked)
         phase, uncertainty = verdict.from_true(run.true_difference(), run.path()[-1])
-        return RunResult("locked", phase, np.nan, uncertainty, run.done, marked)
+        return RunResult("locked", marked, phase, uncertainty=uncertainty)
 
 
 def difference_after(reduction: Reduction, study: Study, start: float, periods: int, progress: Progress) -> float:
