@@ -6,6 +6,8 @@ import re
 from importlib import import_module
 from typing import NoReturn
 
+from netphase_core.analyses import ANALYSES
+
 # Each is a module in `commands` with `add_arguments(parser)` and `run(arguments) -> Output`.
 # The core's ANALYSES are commands too, which share the module `analysis`.
 COMMANDS = {
@@ -35,10 +37,10 @@ def parse(words: list[str]) -> argparse.Namespace:
     if not words or words[0].partition("=")[0] in _SERVE_FLAGS:
         words = ["serve", *words]
     name, *rest = words
-    if name not in COMMANDS and name not in _every_command():
+    if name not in COMMANDS and name not in ANALYSES:
         _overview(name)
     command = import_module(f"netphase_service.cli.commands.{name if name in COMMANDS else 'analysis'}")
-    purpose = command.__doc__ if name in COMMANDS else _every_command()[name]
+    purpose = command.__doc__ if name in COMMANDS else ANALYSES[name]
     # No abbreviations: a flag added later would change what an old script's abbreviation means.
     parser = _Parser(prog=f"netphase {name}", description=purpose, allow_abbrev=False)
     parser.set_defaults(command=name, run=command.run)
@@ -52,17 +54,11 @@ def parse(words: list[str]) -> argparse.Namespace:
     return arguments
 
 
-def _every_command() -> dict[str, str]:
-    from netphase_core.analyses import ANALYSES
-
-    return COMMANDS | ANALYSES
-
-
 def _overview(word: str) -> NoReturn:
     """Answers --help and --version, and refuses anything else."""
     from importlib.metadata import version
 
-    commands = _every_command()
+    commands = COMMANDS | ANALYSES
     parser = _Parser(
         prog="netphase",
         usage="netphase [--host HOST] [--port PORT] [--no-browser]\n       netphase COMMAND ...",
