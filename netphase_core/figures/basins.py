@@ -12,7 +12,7 @@ from netphase_core.arrays import Floats
 from netphase_core.figures.canvas import Canvas, key, line, phase_axis, rule
 from netphase_core.figures.columns import beside, root_axis
 from netphase_core.figures.plots import Figures, Plot
-from netphase_core.figures.style import LIGHT, Json, Style, element_colour
+from netphase_core.figures.style import LIGHT, Style, element_colour, line_style
 from netphase_core.integrate.curve import wrap
 
 Side = Literal["predicted", "simulated"]
@@ -24,10 +24,6 @@ def basins(result: Basins, *, show: Sequence[Side] = ("predicted", "simulated"),
     """Each start's path, coloured by where it ends. Level lines mark the reduced model's stable points."""
     canvases = [phase_paths(result, [side], _TITLES[side], "forcing periods", style) for side in show]
     return beside(canvases, showlegend=True)
-
-
-def line_style(colour: str, width: float, dash: str, style: Style) -> Json:
-    return {"color": colour, "width": width * style.scale, "dash": dash}
 
 
 def phase_paths(result: Basins, sides: Sequence[Side], title: str, unit: str, style: Style) -> Canvas:

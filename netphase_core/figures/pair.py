@@ -9,12 +9,12 @@ import plotly.graph_objects as go
 from netphase_core import Pair
 from netphase_core.analyses.basins import runs_table
 from netphase_core.analyses.pair import curves_table
-from netphase_core.figures.basins import Side, line_style, phase_paths
+from netphase_core.figures.basins import Side, phase_paths
 from netphase_core.figures.canvas import Canvas, axis, line, phase_axis
 from netphase_core.figures.columns import beside
 from netphase_core.figures.plots import Figures, Plot
 from netphase_core.figures.sampling import thin
-from netphase_core.figures.style import LIGHT, Style, element_colour
+from netphase_core.figures.style import LIGHT, Style, element_colour, line_style
 
 
 def pair(

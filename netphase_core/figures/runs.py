@@ -10,7 +10,7 @@ from netphase_core import Run
 from netphase_core.arrays import Floats
 from netphase_core.figures.canvas import Canvas, axis, key, line, pi_ticks, rule
 from netphase_core.figures.sampling import extremes, wraps
-from netphase_core.figures.style import LIGHT, Json, Style, escape, method_colour
+from netphase_core.figures.style import LIGHT, Json, Style, escape, line_style, method_colour
 
 Quantity = Literal["phase", "amplitude"]
 _PINNED_DASHES = ("dash", "dashdot", "longdash")
@@ -68,8 +68,7 @@ def _line(run: Run, quantity: Quantity, role: str, name: str, dash: str, style: 
         size = run.predicted_amplitude if predicted else run.amplitude
         x = extremes(size, 2000).astype(float)
         y = size[x.astype(int)]
-    width = (2 if role == "simulated" else 1.5) * style.scale
-    stroke = {"color": method_colour(run.method, style.dark), "width": width, "dash": dash}
+    stroke = line_style(method_colour(run.method, style.dark), 2 if role == "simulated" else 1.5, dash, style)
     return line(x, y, name, stroke, meta={"role": role, "method": run.method, "quantity": quantity})
 
 

@@ -80,16 +80,19 @@ def element_colour(element: int, dark: bool = False) -> str:
     return _ELEMENTS[(element - 1) % len(_ELEMENTS)][dark]
 
 
+def line_style(colour: str, width: float, dash: str, style: Style) -> Json:
+    return {"color": colour, "width": width * style.scale, "dash": dash}
+
+
 def element_line(element: int, style: Style) -> Json:
     """When the colours run out they repeat with another dash."""
     dash = ("solid", "dash", "dot")[(element - 1) // len(_ELEMENTS) % 3]
-    return {"color": element_colour(element, style.dark), "width": 1.6 * style.scale, "dash": dash}
+    return line_style(element_colour(element, style.dark), 1.6, dash, style)
 
 
 def method_line(method: str, style: Style) -> Json:
     """A method with feedback shares another's waveform, so it is dashed to let both show."""
-    dash = "dash" if method_of(method).feedback else "solid"
-    return {"color": method_colour(method, style.dark), "width": 2 * style.scale, "dash": dash}
+    return line_style(method_colour(method, style.dark), 2, "dash" if method_of(method).feedback else "solid", style)
 
 
 def escape(text: str) -> str:

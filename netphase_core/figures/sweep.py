@@ -14,7 +14,7 @@ from netphase_core.figures.canvas import Canvas, axis, colour_bar, line, phase_a
 from netphase_core.figures.columns import beside, cell_edges
 from netphase_core.figures.panels import short, titled
 from netphase_core.figures.plots import Figures, Plot
-from netphase_core.figures.style import LIGHT, Json, Style, element_colour, escape, symbol
+from netphase_core.figures.style import LIGHT, Json, Style, element_colour, escape, line_style, symbol
 from netphase_core.study.labels import element_labels, element_of, label_of, with_label, with_unit
 from netphase_core.study.parameter import owners_label
 
@@ -102,7 +102,7 @@ def _psf(result: Sweep, column: int, study: Study | None, style: Style) -> Canva
 
 def _mark_endings(canvas: Canvas, result: Sweep, panels: Sequence[str]) -> None:
     style = canvas.style
-    stroke = {"color": style.warning, "width": 1.5 * style.scale, "dash": "dash"}
+    stroke = line_style(style.warning, 1.5, "dash", style)
     canvas.layout["shapes"] = [
         {"type": "line", "xref": "x", "x0": at, "x1": at, "yref": f"{panel} domain", "y0": 0, "y1": 1, "line": stroke}
         for at in (ending.value for ending in result.endings)

@@ -13,7 +13,7 @@ from netphase_core.digits import held
 from netphase_core.figures.canvas import Canvas, axis, colour_bar, key, line
 from netphase_core.figures.columns import beside, cell_edges, root_axis
 from netphase_core.figures.plots import Figures, Plot
-from netphase_core.figures.style import LIGHT, Json, Style
+from netphase_core.figures.style import LIGHT, Json, Style, line_style
 
 # As (on light, on dark).
 _OUTCOMES = {
@@ -43,8 +43,7 @@ def tongue(
         y_axis = {**root_axis("power P", style, float(y[0]), float(y[-1])), "showgrid": False}
         canvas.panel(y_axis, [{**cells, "x": x, "y": y, "hoverongaps": False}, *lines, *keys])
         if result.trusted_power is not None and y[0] <= (level := result.trusted_power**0.5) <= y[-1]:
-            colour, words = style.warning, f"trusted to {result.trusted_power:g}"
-            stroke = {"color": colour, "width": 2 * style.scale, "dash": "dash"}
+            words, stroke = f"trusted to {result.trusted_power:g}", line_style(style.warning, 2, "dash", style)
             limit = line(x[[0, -1]], np.full(2, level), words, stroke, showlegend=False, meta={"role": "trusted"})
             canvas.data.append({**limit, "hovertemplate": f"{words}<extra></extra>"})
             place = {"xref": "x domain", "x": 0.01, "xanchor": "left", "yref": "y", "y": level, "yanchor": "top"}
