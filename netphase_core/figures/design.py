@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 
 from netphase_core import Study, Waveform
 from netphase_core.arrays import Floats
+from netphase_core.control.gamma import FixedPoint
 from netphase_core.control.methods import method_of
 from netphase_core.figures.canvas import Canvas, as_figure, axis, key, line, phase_axis
 from netphase_core.figures.curves import heat_map
@@ -89,7 +90,11 @@ def plain_gamma(waveforms: Sequence[Waveform], style: Style) -> Json:
         phi = np.union1d(wrap(phases(waveform.gamma.breaks, 4000, 512)), marks)
         lines.append(_line(waveform, *thin(phi, waveform.forcing.detuning + waveform.gamma_at(phi)), "gamma", style))
         size = 7 + min(2.5, 7 / len(waveforms)) * (len(waveforms) - 1 - k)  # points that coincide nest
-        points += [_fixed_points(waveform, stable, size, style) for stable in (False, True)]
+        colour = method_colour(waveform.method, style.dark)
+        points += [
+            fixed_points(waveform.fixed_points, stable, colour, size, style, waveform.method)
+            for stable in (False, True)
+        ]
     keys = [
         key(name, mode="markers", marker=_marker(style.muted, stable, 8, style))
         for name, stable in (("stable", True), ("unstable", False))
@@ -115,18 +120,21 @@ def _marker(colour: str, stable: bool, size: float, style: Style) -> Json:
     return {"color": colour if stable else style.paper, "size": size * style.scale, "line": rim}
 
 
-def _fixed_points(waveform: Waveform, stable: bool, size: float, style: Style) -> Json:
-    at = [point.phase for point in waveform.fixed_points if point.stable == stable]
+def fixed_points(
+    points: Sequence[FixedPoint], stable: bool, colour: str, size: float, style: Style, method: str = ""
+) -> Json:
+    """The stable points of a drift, filled, or its unstable ones, open."""
+    at = [point.phase for point in points if point.stable == stable]
     kind = "stable" if stable else "unstable"
-    return {
+    trace = {
         "type": "scatter",
         "mode": "markers",
         "x": at,
         "y": [0.0] * len(at),
-        "marker": _marker(method_colour(waveform.method, style.dark), stable, size, style),
+        "marker": _marker(colour, stable, size, style),
         "cliponaxis": False,
-        "legendgroup": waveform.method,
         "showlegend": False,
-        "hovertemplate": f"{kind} at φ = %{{x:.4f}}<extra>{escape(waveform.method)}</extra>",
-        "meta": {"role": kind, "method": waveform.method},
+        "hovertemplate": f"{kind} at φ = %{{x:.4f}}<extra>{escape(method)}</extra>",
+        "meta": {"role": kind},
     }
+    return trace | {"legendgroup": method, "meta": {"role": kind, "method": method}} if method else trace

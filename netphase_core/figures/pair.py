@@ -12,6 +12,7 @@ from netphase_core.analyses.pair import curves_table
 from netphase_core.figures.basins import Side, phase_paths
 from netphase_core.figures.canvas import Canvas, axis, line, phase_axis
 from netphase_core.figures.columns import beside
+from netphase_core.figures.design import fixed_points
 from netphase_core.figures.plots import Figures, Plot
 from netphase_core.figures.sampling import thin
 from netphase_core.figures.style import LIGHT, Style, element_colour, line_style
@@ -41,15 +42,7 @@ def _interaction(result: Pair, style: Style) -> Canvas:
         line(*thin(result.phi, values), name, stroke, meta={"role": role}, legendgroup=role)
         for role, name, values, stroke in curves
     ]
-    for role, stable in (("stable", True), ("unstable", False)):
-        at = [point.phase for point in result.fixed_points if point.stable == stable]
-        rim = {"color": style.ink, "width": 1.5 * style.scale}
-        marker = {"color": style.ink if stable else style.paper, "size": 9 * style.scale, "line": rim}
-        look = {"marker": marker, "cliponaxis": False, "showlegend": False, "meta": {"role": role}}
-        hover = f"{role} at φ = %{{x:.4f}}<extra></extra>"
-        traces.append(
-            {"type": "scatter", "mode": "markers", "x": at, "y": [0] * len(at), "hovertemplate": hover, **look}
-        )
+    traces += [fixed_points(result.fixed_points, stable, style.ink, 9, style) for stable in (True, False)]
     canvas = Canvas(phase_axis("phase difference φ = θ₁ − θ₂", style, -np.pi, np.pi), [1], style)
     canvas.panel(axis("H₁₂(φ) − H₂₁(−φ) = dφ/dt", style, zeroline=True), traces)
     return canvas
