@@ -27,10 +27,8 @@ def beside(canvases: Sequence[Canvas], **layout: object) -> go.Figure:
         left = column * (width + _GAP)
         for name, value in canvas.layout.items():
             if name[1:5] == "axis":
-                own, place = (
-                    moved(name[0] + name[5:]),
-                    {"domain": [left, min(left + width, 1)]} if name[0] == "x" else {},
-                )
+                own = moved(name[0] + name[5:])
+                place = {"domain": [left, min(left + width, 1)]} if name[0] == "x" else {}
                 merged[f"{own[0]}axis{own[1:]}"] = {**value, **place, "anchor": moved(value["anchor"])}
             elif name in ("shapes", "annotations"):
                 merged[name] += [{**mark, "xref": moved(mark["xref"]), "yref": moved(mark["yref"])} for mark in value]

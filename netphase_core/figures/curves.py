@@ -71,7 +71,7 @@ def over_phase(
         theta, values = with_edges(sample, phases(reduction.mesh, 4000), reduction.mesh)
     blocks = np.split(values, np.cumsum([len(chosen[name]) for name in names])[:-1], axis=1)
 
-    title = "phase θ" + _duration(reduction) + share(len(names), len(chosen))
+    title = "phase θ" + _duration(reduction) + share(len(names), len(chosen), "variables")
     canvas = Canvas(phase_axis(title, style), [1] * (len(names) * len(parts)), style, theta=True)
     labels = element_labels(reduction.study)
     for name, block in zip(names, blocks, strict=True):
@@ -125,7 +125,7 @@ def _curves(
         )
         for k in shown
     ]
-    return axis(label + _share(len(shown), len(elements)), style), traces
+    return axis(label + share(len(shown), len(elements)), style), traces
 
 
 def heat_map(
@@ -156,9 +156,5 @@ def heat_map(
     }
     named = isinstance(rows[0], str)
     ticks = {"type": "category"} if named else {"dtick": 1} if len(rows) <= 5 and np.ptp(numbers) < 8 else {}
-    title = ("" if named else "element") + _share(len(shown), len(rows))
+    title = ("" if named else "element") + share(len(shown), len(rows))
     return axis(title, style, autorange="reversed", showgrid=False, **ticks), [trace]
-
-
-def _share(shown: int, count: int) -> str:
-    return f"<br>({shown} of {count:,})" if shown < count else ""

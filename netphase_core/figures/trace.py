@@ -55,7 +55,7 @@ def _over_time(
             raise NetphaseError("input", f"There is no variable or helper {name!r} to draw. Try one such as {known}.")
     blocks = {name: np.column_stack(list(by_name[name].values())) for name in variables or by_name}
     names = list(blocks) if variables else selection({name: _change(block) for name, block in blocks.items()}, most)
-    title = escape(with_unit(study, "time")) + share(len(names), len(blocks))
+    title = escape(with_unit(study, "time")) + share(len(names), len(blocks), "variables")
     canvas = Canvas(axis(title, style), [1] * len(names), style)
     labels = element_labels(study)
     for name in names:
