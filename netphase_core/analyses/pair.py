@@ -28,7 +28,7 @@ from netphase_core.analyses.weak_coupling.strength import LOOKS, default_periods
 from netphase_core.arrays import Floats
 from netphase_core.control.gamma import FixedPoint
 from netphase_core.errors import NetphaseError
-from netphase_core.integrate.curve import Curve, uniform
+from netphase_core.integrate.curve import uniform
 from netphase_core.progress import Progress, part, saying
 from netphase_core.reduction.main_variables import main_variable, variable_names
 from netphase_core.reduction.result import Reduction
@@ -93,7 +93,7 @@ def pair(
     unit = interaction(reduction, linked, part(progress, 0, 0.2))
     weak = weak_strength(reduction, unit)
     strength = strength or default_strength(reduction, unit, linked, saying(progress, 0.2, "Choosing the strength"))
-    both, drift = (Curve(curve.breaks, strength * curve.pieces) for curve in (unit.both, unit.drift))
+    both, drift = unit.both.scaled(strength), unit.drift.scaled(strength)
     points = tuple(FixedPoint(p.phase, p.stable == (strength > 0), strength * p.slope) for p in unit.points)
     periods = periods or default_periods(reduction, unit, strength)
     # Looks must come before the difference can move by a radian, or a slip might be missed.

@@ -68,7 +68,7 @@ def _across_jumps(z: Curve, p: Curve, places: Floats, rises: Floats) -> Curve:
     even = np.linspace(0, tau, 17 if gamma is None else min(len(gamma.breaks), 1025))
     breaks = merge([_meeting(z, p) + even, kinks])
     lifted = Curve.fit(lambda phi: size + smooth(phi) + sawteeth(phi), breaks, 1e-5 if gamma is None else 1e-8)
-    return Curve(lifted.breaks, lifted.pieces - size * np.eye(8, 1))
+    return lifted.raised(-size)
 
 
 def _meeting(z: Curve, p: Curve) -> float:

@@ -44,7 +44,7 @@ def sawteeth_against(places: Floats, rises: Floats, p: Curve) -> Callable[[Float
 def _integral(curve: Curve) -> Curve:
     """Of the curve less its mean; periodic, and itself of zero mean."""
     halves = np.diff(curve.breaks)[:, None, None] / 2
-    slopes = (curve.pieces - np.eye(8, 1) * curve.mean()) * halves
+    slopes = curve.centred().pieces * halves
     within = np.polynomial.polynomial.polyint(slopes, lbnd=-1, axis=1)
     totals = within.sum(axis=1)
     points = np.vander(gauss(np.array([-1.0, 1.0]))[0], 9, increasing=True)

@@ -86,11 +86,10 @@ class _Orbit:
             state = self.states(0.0) if self.section else state
             first, error = self._errors(state)
         mean = float(error.mean()[0])
-        error.pieces[:, 0] += wrap(mean) - mean
         stability = -float(np.log(np.abs(multipliers[0]))) / self.network.period
         whole = float(wrap(first))
         state = self.reduction.inner.public_states(state)
-        return LockedState(float(wrap(mean)), whole, stability, multipliers, state, Curve(error.breaks, error.pieces))
+        return LockedState(float(wrap(mean)), whole, stability, multipliers, state, error.raised(wrap(mean) - mean))
 
     def _settle(self, periods: int) -> tuple[Floats, Complexes]:
         """Newton's method from ever later points of a run, so that the orbit is the one that the run heads for."""
@@ -180,9 +179,7 @@ class _Orbit:
 
         mesh = self.waveform.mesh
         error = Curve.fit(lifted, merge([np.linspace(0, tau, 9), mesh[:: 1 + len(mesh) // 12]]), 3e-5)
-        pieces = error.pieces.copy()
-        pieces[:, 0] += first - 1
-        return first, Curve(error.breaks, pieces)
+        return first, error.raised(first - 1)
 
 
 def _newton_step(monodromy: Linear, gap: Floats) -> Floats | None:

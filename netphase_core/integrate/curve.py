@@ -132,8 +132,12 @@ class Curve:
         """By one factor, or by one for each channel."""
         return self if np.all(factors == 1) else Curve(self.breaks, self.pieces * factors)
 
+    def raised(self, levels: Numbers | float) -> "Curve":
+        """By one constant, or by one for each channel."""
+        return Curve(self.breaks, self.pieces + np.eye(8, 1) * levels)
+
     def centred(self) -> "Curve":
-        return Curve(self.breaks, self.pieces - np.eye(8, 1) * self.mean())
+        return self.raised(-self.mean())
 
     def delayed(self, delay: float) -> "Curve":
         """The same shape, `delay` later."""

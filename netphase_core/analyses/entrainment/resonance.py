@@ -62,7 +62,7 @@ def resonance(shared: SharedInput, ratio: tuple[int, int]) -> Resonance:
     lifted = correlate(
         _repeated(_with_constant(z, reach), ratio[0]), _repeated(_with_constant(shared.drive.push, 1), ratio[1])
     )
-    gamma = Curve(lifted.breaks, lifted.pieces - reach * np.eye(8, 1))
+    gamma = lifted.raised(-reach)
     low, high = locking_range(gamma)
     half_width = (high - low) / 2 if high - low > 1e-6 * reach else 0.0
     return Resonance(ratio, shared.reduction.omega, gamma, (low + high) / 2, half_width, reach)

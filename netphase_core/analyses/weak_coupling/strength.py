@@ -8,7 +8,7 @@ import numpy as np
 from netphase_core.analyses.weak_coupling.interaction import Interaction
 from netphase_core.analyses.weak_coupling.pair_run import difference_after
 from netphase_core.control.prediction import predict_phase
-from netphase_core.integrate.curve import Curve, uniform, wrap
+from netphase_core.integrate.curve import uniform, wrap
 from netphase_core.progress import Progress
 from netphase_core.reduction.result import Reduction
 from netphase_core.study.schema import Study
@@ -40,7 +40,7 @@ def default_strength(
         return weak
     strength = _rounded(np.clip(_time_to_decide(unit) / (_USUAL * reduction.period), weak, _FIRMEST * weak))
     for _ in range(3):
-        drift = Curve(unit.drift.breaks, strength * unit.drift.pieces)
+        drift = unit.drift.scaled(strength)
         periods = int(np.clip(0.3 / (np.abs(drift.at_gauss()).max() * reduction.period), 3, 100))
         times = np.array([0, periods * reduction.period])
         expected = np.array([predict_phase(drift, 0.0, start, times)[1] for start in _PROBES])
