@@ -8,7 +8,7 @@ import numpy as np
 
 from netphase_core.analyses.base.entry import Analysis, Json, Listing, Notes, Paragraph, Question, Setup
 from netphase_core.analyses.base.options import Option, count
-from netphase_core.analyses.base.points import MapPoints, run_points
+from netphase_core.analyses.base.points import MapPoints, run_points, undriven
 from netphase_core.analyses.selection.subsets import Scores, Set, Strengths, best_first, by_formula, exchange
 from netphase_core.arrays import Floats
 from netphase_core.control.defaults import driven_columns, with_defaults
@@ -88,8 +88,7 @@ def rank(
         scores, exact = by_formula(psfs, size, top, power, forcing.detuning, progress, entry.first_harmonic)
     else:
         bounds, _ = by_formula(psfs, size, _MOST_DESIGNS, power, forcing.detuning, progress)
-        undriven = replace(reduction.study, forcing=Forcing(), title="")
-        shared = replace(reduction, study=undriven) if map_points else reduction
+        shared = replace(reduction, study=undriven(reduction.study)) if map_points else reduction
         exact, done = comb(len(psfs.elements), size) <= _MOST_DESIGNS, 0
 
         def designed(sets: Sequence[Set]) -> Scores:

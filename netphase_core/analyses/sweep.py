@@ -1,13 +1,13 @@
 """Follow a rhythm along a parameter, to where it ends."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
 from netphase_core.analyses.base.entry import Analysis, Json, Listing, Notes, Paragraph, Question, Setup, Summary
 from netphase_core.analyses.base.options import Offer, Option, count, finite
-from netphase_core.analyses.base.points import MapPoints
+from netphase_core.analyses.base.points import MapPoints, undriven
 from netphase_core.analyses.continuation.branch import Branch
 from netphase_core.analyses.continuation.endings import Ending
 from netphase_core.analyses.continuation.reduced_cycle import SAMPLES, reduced_cycle
@@ -30,7 +30,7 @@ from netphase_core.study.elements import element_count
 from netphase_core.study.labels import described, with_label, with_unit
 from netphase_core.study.parameter import find_parameter, owners_label, parameters, usual_range
 from netphase_core.study.resolve import check_forcing
-from netphase_core.study.schema import Forcing, Study
+from netphase_core.study.schema import Study
 from netphase_core.tables import summary
 from netphase_core.tables.data import Block, Table, labelled
 
@@ -87,8 +87,7 @@ def sweep(
     columns = every if len(every) <= _MOST_COLUMNS else driven_columns(reduction, check_forcing(study))[:_MOST_COLUMNS]
     frame = reduction.inner.frame
     like = Narrowing(frame, frame.whole(reduction.inner.cycle.orbit.starts())) if frame else None
-    undriven = replace(study, forcing=Forcing(), title="")
-    problem = Problem(undriven, swept, origin, high - low, tuple(columns.tolist()), like)
+    problem = Problem(undriven(study), swept, origin, high - low, tuple(columns.tolist()), like)
     branch = Branch(problem.study, swept, Monitor(saying(progress, 0.0, "Checking the rhythm")), like)
     with np.errstate(all="ignore"):
         first = branch.first(origin, reduction.inner.cycle, 1e-3 * problem.span)

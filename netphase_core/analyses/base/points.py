@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from netphase_core.progress import Progress, saying
 from netphase_core.reduction.result import Reduction, without_modes
-from netphase_core.study.schema import Forcing
+from netphase_core.study.schema import Forcing, Study
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -37,6 +37,10 @@ def run_points(
         yield point
 
 
-def without_forcing(reduction: Reduction) -> Reduction:
+def undriven(study: Study) -> Study:
     """Without what no point depends on, so that a cached point serves under any title or forcing."""
-    return replace(without_modes(reduction), study=replace(reduction.study, forcing=Forcing(), title=""))
+    return replace(study, forcing=Forcing(), title="")
+
+
+def without_forcing(reduction: Reduction) -> Reduction:
+    return replace(without_modes(reduction), study=undriven(reduction.study))
