@@ -17,7 +17,6 @@ from netphase_core.progress import Progress, part
 from netphase_core.reduction.scales import guess_scales, measure_scales
 from netphase_core.reduction.simplify import started_model
 from netphase_core.study import fields
-from netphase_core.study.elements import first_elements
 from netphase_core.study.labels import described, element_labels, element_of, label_of, with_label, with_unit
 from netphase_core.study.parameter import meant_name, numbered_groups, values_in
 from netphase_core.study.resolve import resolve
@@ -52,14 +51,13 @@ def trace(study: Study, time: float | None = None, samples: int = 501, *, progre
     """
     running, start = with_clocks(study)
     model, system = started_model(running), resolve(running)
-    pairs = list(zip(study.groups, resolve(study).groups, system.groups, strict=True))
+    pairs = zip(study.groups, resolve(study).groups, system.groups, strict=True)
     clocks = np.concatenate([[TIME == name not in eq.states for name in run.states] * g.size for g, eq, run in pairs])
-    firsts = first_elements(study)
     helpers = [
         f"{name}_{first + k}"
-        for (g, eq, _), first in zip(pairs, firsts, strict=False)
-        for k in range(g.size)
-        for name, _ in eq.helpers
+        for group, parsed, first in numbered_groups(study)
+        for k in range(group.size)
+        for name, _ in parsed.helpers
     ]
     samples = count(samples, "samples", 2, max(2, _MOST_NUMBERS // (model.size + len(helpers))))
     with np.errstate(all="ignore"):

@@ -14,8 +14,8 @@ def main_variables(study: Study, otherwise: str = "") -> list[str]:
 
 
 def variable_names(reduction: Reduction, element: int | None = None) -> list[str]:
-    columns = zip(reduction.variables, reduction.elements, strict=True)
-    return list(dict.fromkeys(name.rpartition("_")[0] for name, owner in columns if element in (None, owner)))
+    first, last = (0, None) if element is None else reduction.elements.searchsorted([element, element + 1])
+    return list(dict.fromkeys(name.rpartition("_")[0] for name in reduction.variables[first:last]))
 
 
 def moving_variables(reduction: Reduction) -> list[str | None]:

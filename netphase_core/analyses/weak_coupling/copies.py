@@ -11,6 +11,7 @@ from netphase_core.analyses.base.options import count
 from netphase_core.control.defaults import driven_columns
 from netphase_core.errors import NetphaseError
 from netphase_core.model.build import Model, build_model, narrowed
+from netphase_core.reduction.main_variables import variable_names
 from netphase_core.reduction.result import Reduction
 from netphase_core.study import fields
 from netphase_core.study.elements import element_range
@@ -57,7 +58,8 @@ def wiring(
             )
     else:
         model = COUPLINGS[fields.choice(library_key(terms), "terms", TERMS, "coupling")]
-        names = [_names(reduction, element) for element in sorted({end for link in forth + returning for end in link})]
+        linked = sorted({end for link in forth + returning for end in link})
+        names = [variable_names(reduction, element) for element in linked]
         shared = [name for name in names[0] if all(name in others for others in names)]
         if not shared:
             raise NetphaseError("input", "The linked elements have no variable in common. Write out the terms.")
@@ -91,11 +93,6 @@ def read_links(text: str) -> list[Link]:
             raise NetphaseError("input", f"{fields.quoted(word)} is not a link. Write source:target, as in 1:1, 2:5.")
         check_limit(len(links), MAX_ELEMENTS, "links between the copies")
     return links
-
-
-def _names(reduction: Reduction, element: int) -> list[str]:
-    first, last = np.searchsorted(reduction.elements, [element, element + 1])
-    return [name.rpartition("_")[0] for name in reduction.variables[first:last]]
 
 
 def _checked(links: Sequence[Link], name: str, size: int) -> tuple[Link, ...]:
