@@ -7,20 +7,11 @@ from math import ceil, tau
 
 import numpy as np
 
+from netphase_core.analyses import basins
 from netphase_core.analyses.base.entry import Analysis, Json, Listing, Paragraph, Question, Setup
 from netphase_core.analyses.base.options import Offer, Option, count, finite
 from netphase_core.analyses.base.points import MapPoints, run_points, without_forcing
-from netphase_core.analyses.basins import (
-    STARTS,
-    Basins,
-    predict,
-    runs_json,
-    runs_summary,
-    runs_table,
-    spaced,
-    spread,
-    with_run,
-)
+from netphase_core.analyses.basins import Basins
 from netphase_core.analyses.weak_coupling.copies import TERMS, Link, read_links, two_copies, wiring
 from netphase_core.analyses.weak_coupling.interaction import interaction
 from netphase_core.analyses.weak_coupling.pair_run import run_pair
@@ -85,7 +76,7 @@ def pair(
     `variable`, or a table like `{"v": "v_j - v_i"}`. The default `strength` is weak enough for the reduction.
     """
     wires = wiring(reduction, links, links if back is None else back, terms, variable)
-    phases, show = spread(starts, _ASKEW), watch or (lambda _: None)
+    phases, show = basins.spread(starts, _ASKEW), watch or (lambda _: None)
     periods = None if periods is None else count(periods, "periods", 1, MAX_PERIODS)
     if strength is not None and (strength := finite(strength, "strength")[0]) == 0:
         raise NetphaseError("input", "strength must not be 0, which links nothing.", details={"key": "strength"})
@@ -98,21 +89,21 @@ def pair(
     periods = periods or default_periods(reduction, unit, strength)
     # Looks must come before the difference can move by a radian, or a slip might be missed.
     pace = np.abs(drift.at_gauss()).max() * reduction.period
-    marks, stride = spaced(periods), max(1, int(min(periods / LOOKS, 1 / (pace + 1e-300))))
+    marks, stride = basins.spaced(periods), max(1, int(min(periods / LOOKS, 1 / (pace + 1e-300))))
     doubts = {_NEUTRAL: unit.neutral, _STRONG.format(weak): abs(strength) > 10 * weak, _UNSETTLED: not unit.settled}
     notes = [note for note, applies in doubts.items() if applies]
 
     samples = int(np.clip(2 ** ceil(np.log2(tau / np.diff(both.breaks).min() * 8)), 256, 4096))
     phi = np.append(uniform(samples), tau) - np.pi
     study = linked(strength)
-    runs = predict(drift, 0.0, points, phases, marks, reduction.period)
+    runs = basins.predict(drift, 0.0, points, phases, marks, reduction.period)
     curves = both(phi)[:, 0], both(-phi)[:, 1], drift(phi)[:, 0]
     uncertainty = tuple(abs(strength) * each for each in unit.uncertainties)
     show(result := Pair(study, strength, phi, *curves, runs, tuple(notes), uncertainty))
     shared = without_forcing(reduction), replace(study, title="")
     items = [(start, tuple(marks.tolist()), stride) for start in phases.tolist()]
     for k, found in run_points(run_pair, shared, items, map_points, part(progress, 0.2, 1), "Running the pair"):
-        runs = with_run(runs, k, found)
+        runs = basins.with_run(runs, k, found)
         show(result := replace(result, basins=runs, notes=(*notes, *runs.notes)))
     decided = np.array(runs.outcomes) != "undecided"
     at_odds = (decided & ~runs.agrees).any() and not unit.neutral
@@ -145,7 +136,7 @@ def _offers(setup: Setup) -> dict[str, Offer]:
 
 
 def curves_table(result: Pair, question: Question) -> Table:
-    runs = runs_table(result.basins, question)
+    runs = basins.runs_table(result.basins, question)
     facts = {"strength": result.strength, **runs.facts, **{block.name: block.values for block in runs.blocks[:3]}}
     return Table([Block(name, getattr(result, name)) for name in ("phi", "h12", "h21", "drift")], facts, result.notes)
 
@@ -154,7 +145,7 @@ def _json(result: Pair, setup: Setup) -> Json:
     links, back = _links(setup)
     curves = {key: getattr(result, key) for key in ("strength", "phi", "h12", "h21", "drift", "slope_uncertainty")}
     wires = {"links": links, "back": back, "terms": result.study.couplings[-1].terms}
-    return wires | curves | runs_json(result.basins, setup)
+    return wires | curves | basins.runs_json(result.basins, setup)
 
 
 def _printed(result: Pair, setup: Setup) -> list[Paragraph]:
@@ -164,7 +155,7 @@ def _printed(result: Pair, setup: Setup) -> list[Paragraph]:
         for name, way in zip(("copy 1 to 2", "copy 2 to 1"), _links(setup), strict=True)
     ]
     facts += [[f"term of {key}", text] for key, text in result.study.couplings[-1].terms.items()]
-    runs = runs_summary(result.basins, False, result.slope_uncertainty)
+    runs = basins.runs_summary(result.basins, False, result.slope_uncertainty)
     return [Listing([*facts, ["strength", f"{result.strength:g}"]], header=False), *runs.paragraphs()]
 
 
@@ -183,12 +174,12 @@ ANALYSIS = Analysis(
         Option("variable", "choice", "Through", f"{_THROUGH} By default, the driven one.", on_page={"hint": _THROUGH}),
         Option("term", "text", "", _TERM, read=fields.term, repeats=True),
         Option("strength", "number", "Strength", "Each link's weight: a weak one, unless given.", symbol="ε"),
-        replace(STARTS, hint="How many starting phase differences.", default=12),
+        replace(basins.STARTS, hint="How many starting phase differences.", default=12),
         Option("periods", "whole", "Periods", "Of each run: enough to settle, unless given.", most=MAX_PERIODS),
     ),
     run=_run,
     table=curves_table,
-    summary=lambda result, running: runs_summary(
+    summary=lambda result, running: basins.runs_summary(
         result.basins, running, result.slope_uncertainty, f"With links of strength {result.strength:g}, "
     ),
     json=_json,
