@@ -5,6 +5,7 @@ import operator
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from netphase_core.expression.dependence import reachable
 from netphase_core.expression.tree import Expression, Number, Symbol
 
 
@@ -63,13 +64,7 @@ class Graph:
 
     def needed(self, outputs: Iterable[int]) -> list[int]:
         """The outputs and all that they are made of, in an order in which they can be computed."""
-        found, stack = set(), list(outputs)
-        while stack:
-            node = stack.pop()
-            if node not in found:
-                found.add(node)
-                stack.extend(self.nodes[node].arguments)
-        return sorted(found)
+        return sorted(reachable(outputs, lambda node: self.nodes[node].arguments))
 
     def _simplify(self, operation: str, arguments: tuple[int, ...]) -> int | None:
         a, b = arguments[0], arguments[-1]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netphase_core.expression.dependence import reachable
 from netphase_core.expression.evaluate import evaluate
 from netphase_core.expression.tree import Apply, Expression, Number, Symbol
 from netphase_core.model.events import Flags
@@ -36,9 +37,10 @@ def find_dependencies(study: Study) -> Dependencies:
     reads, oscillators, staged = _dependencies(study, system)
     others = {kind: {read for read, far in found if far or read != kind} for kind, found in reads.items()}
     readers = _reversed(others)
-    alone = element_count(study) == 1
-    sources = _reach({(0, study.origin.variable or system.groups[0].states[0])}, others) if alone else set(reads)
-    apart = _reach(reads.keys() - _reach(sources, readers), readers) - sources
+    origin = (0, study.origin.variable or system.groups[0].states[0])
+    sources = reachable([origin], others.__getitem__) if element_count(study) == 1 else set(reads)
+    driven = reachable(sources, readers.__getitem__)
+    apart = reachable(reads.keys() - driven, readers.__getitem__) - sources
     oscillators |= {(g, name) for g, group in enumerate(study.groups) for name in group.angles}
     passengers: list[Kind] = []
     while last := [kind for kind, by in readers.items() if not by and kind not in oscillators]:
@@ -67,13 +69,6 @@ def _reversed(links: Mapping[Kind, set[Kind]]) -> dict[Kind, set[Kind]]:
     for kind, ends in links.items():
         for end in ends:
             found[end].add(kind)
-    return found
-
-
-def _reach(start: set[Kind], links: Mapping[Kind, set[Kind]]) -> set[Kind]:
-    found, new = set(start), start
-    while new := {kind for each in new for kind in links[each]} - found:
-        found |= new
     return found
 
 

@@ -10,6 +10,7 @@ import struct
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
+from netphase_core.expression.dependence import reachable
 from netphase_core.model.assembly import Code
 from netphase_core.model.layout import Table
 from netphase_core.model.lowering import OWN, Element, Row, link_of
@@ -84,12 +85,8 @@ class _Writer:
 
     @contextmanager
     def _over_links(self, coupling: int, outputs: Iterable[int]) -> Iterator[None]:
-        needed, stack = set(), list(outputs)
-        while stack:
-            node = stack.pop()
-            if node in self.per_link and node not in needed:
-                needed.add(node)
-                stack.extend(self.graph.nodes[node].arguments)
+        per_link = self.per_link.keys()
+        needed = reachable(per_link & outputs, lambda node: per_link & self.graph.nodes[node].arguments)
         code, row = self.code, self.code.plus(self.places[f"rows{coupling}"], self.i)
         with code.loop(code.index(row), code.index(code.plus(row, 1))) as self.k:
             self.j = code.index(code.plus(self.places[f"sources{coupling}"], self.k))

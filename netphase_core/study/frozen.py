@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from netphase_core.expression.dependence import reads
 from netphase_core.expression.text import COMPARISON, level, to_text
 from netphase_core.expression.tree import Expression, Number, Symbol
 from netphase_core.study.levels import Schedule, schedule
@@ -13,7 +14,7 @@ from netphase_core.study.parameter import numbered_groups
 from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Study
 from netphase_core.study.system import TIME, Reset
-from netphase_core.study.timed import reads, timed_parts
+from netphase_core.study.timed import timed_parts
 
 _MOST_TOLD = 4  # of terms, and of resets
 _MOST_STUDIED = 12

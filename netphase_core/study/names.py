@@ -7,6 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
 from netphase_core.errors import NetphaseError
+from netphase_core.expression.dependence import depending_on, names_in
 from netphase_core.expression.equations import Definition, read_equations
 from netphase_core.expression.parser import CONSTANTS, any_name, parse, parse_tokens
 from netphase_core.expression.resets import ResetLine
@@ -51,32 +52,16 @@ def parse_group(text: str, parameters: tuple[str, ...], keys: tuple[str, ...], t
     resets = _resets(lines, lambda tokens: parse_tokens(tokens, lookup), defined, parameters, rates, known)
     assigned = {name for reset in resets for name, _ in reset.assignments}
     rates |= {name: Number(0.0) for name in parameters if name in assigned}
-    uses = {name: dict.fromkeys(symbol.name for symbol in symbols(tree)) for name, tree in trees.items()}
-    used = {name for names in uses.values() for name in names}
-    used |= {symbol.name for reset in resets for tree in reset.formulas for symbol in symbols(tree)}
+    used = names_in(*trees.values(), *(tree for reset in resets for tree in reset.formulas))
     parameters = tuple(name for name in parameters if name not in assigned)
     if TIME not in known and (timed or TIME in used):
         parameters = (*parameters, TIME)
     inputs = {key: added.get(key, key) for key in keys if key in held or (key in used and key not in defined)}
-    helpers = _in_order(defined, uses)
-    coupled = set(inputs.values())
-    for name in helpers:
-        if not coupled.isdisjoint(uses[name]):
-            coupled.add(name)
-    equations = GroupEquations(
-        tuple(rates),
-        tuple(rates.values()),
-        tuple((name, trees[name]) for name in helpers),
-        parameters,
-        tuple(inputs.values()),
-        resets,
-    )
-    return Scope(
-        equations,
-        frozenset({*defined, *rates, *parameters} - coupled),
-        frozenset(coupled),
-        {**{name: name for name in rates}, **inputs},
-    )
+    helpers = tuple((name, trees[name]) for name in _in_order(defined, trees))
+    coupled = depending_on(inputs.values(), helpers)
+    readable = frozenset({*defined, *rates, *parameters} - coupled)
+    equations = GroupEquations(tuple(rates), tuple(rates.values()), helpers, parameters, tuple(inputs.values()), resets)
+    return Scope(equations, readable, coupled, {name: name for name in rates} | inputs)
 
 
 def _plus(tree: Expression, name: str | None) -> Expression:
@@ -121,10 +106,10 @@ def _constant(token: Token, known: Mapping[str, None]) -> Expression:
     raise error_at(token, message, nearest(token.text, [*known, "pi"]))
 
 
-def _in_order(defined: Mapping[str, Definition], uses: Mapping[str, Mapping[str, None]]) -> list[str]:
+def _in_order(defined: Mapping[str, Definition], trees: Mapping[str, Expression]) -> list[str]:
     """The helpers, each after those that it uses; as written, if that order works."""
     rank = {name: k for k, (name, definition) in enumerate(defined.items()) if not definition.is_state}
-    needs = {name: [other for other in uses[name] if other in rank] for name in rank}
+    needs = {name: dict.fromkeys(used.name for used in symbols(trees[name]) if used.name in rank) for name in rank}
     if all(rank[other] < rank[name] for name in rank for other in needs[name]):
         return list(rank)
     try:

@@ -4,10 +4,11 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
+from netphase_core.expression.dependence import names_in
 from netphase_core.expression.equations import Definition
 from netphase_core.expression.resets import FLAGS, ResetLine
 from netphase_core.expression.tokens import Token, error_at, nearest
-from netphase_core.expression.tree import Apply, Expression, Number, Symbol, symbols
+from netphase_core.expression.tree import Apply, Expression, Number, Symbol
 from netphase_core.study.system import Reset
 
 Parse = Callable[[list[Token]], Expression]
@@ -41,7 +42,7 @@ def with_hold(
     name, value = variable.text, dict(reset.assignments).get(variable.text)
     if value is None or name not in rates:
         raise error_at(variable, f"To be held, '{name}' must be a state variable that this reset sets.")
-    if any(symbol.name not in fixed for tree in (value, duration) for symbol in symbols(tree)):
+    if not names_in(value, duration) <= fixed:
         raise error_at(variable, "A held value and its duration may depend only on parameters that no reset sets.")
     lasts = Apply(">", (duration, Number(0.0)))
     free = Apply("<=", (Symbol(timer), Number(1 / math.e)))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
+from netphase_core.expression.dependence import depending_on, reads, under
 from netphase_core.expression.tree import Apply, Expression, Number, Symbol, symbols
 from netphase_core.study.system import TIME, GroupEquations, Reset, System
 
@@ -25,17 +26,13 @@ def timed_parts(system: System, index: int, constants: Sequence[Mapping[str, flo
     """Of the group with this index. `constants` are each coupling's own parameters."""
     group = system.groups[index]
     moving = _moving(system, index)
-    timed = _with_helpers(group, {TIME})
+    timed = depending_on([TIME], group.helpers)
     live = [reset for reset in group.resets if reads(reset.condition, moving)]
     roots = [(rate, f"the rate of {name}") for name, rate in zip(group.states, group.rates, strict=True)]
     roots += [(tree, "a reset") for reset in live for tree in reset.formulas]
     roots += [(tree, "a coupling") for tree in _coupling_terms(system, index, constants)]
-    used = {symbol.name for tree, _ in roots for symbol in symbols(tree)}
-    for name, tree in reversed(group.helpers):
-        if name in used:
-            used.update(symbol.name for symbol in symbols(tree))
-            if name in moving:
-                roots.append((tree, name))
+    used = under((tree for tree, _ in roots), dict(group.helpers))
+    roots += [(tree, name) for name, tree in reversed(group.helpers) if name in used and name in moving]
     terms: dict[Expression, str] = {}
     for tree, place in roots:
         for part in _parts(tree, timed, moving):
@@ -83,26 +80,13 @@ def _at_their_source(
     return tuple((tree, terms.get(tree, "several rates")) for tree in told)
 
 
-def reads(tree: Expression, names: frozenset[str]) -> bool:
-    return any(symbol.name in names for symbol in symbols(tree))
-
-
-def _with_helpers(group: GroupEquations, names: set[str]) -> frozenset[str]:
-    """These names, and the helpers that depend on them."""
-    found = set(names)
-    for name, tree in group.helpers:
-        if any(symbol.name in found for symbol in symbols(tree)):
-            found.add(name)
-    return frozenset(found)
-
-
 def _moving(system: System, index: int) -> frozenset[str]:
     """A variable with zero rate is a constant, unless a coupling feeds it or a reset that can fire sets it."""
     group = system.groups[index]
     names = {name for name, rate in zip(group.states, group.rates, strict=True) if rate != Number(0.0)}
     names |= {name for c in system.couplings if c.target == index for name, _ in (*c.terms, *c.kicks)}
     while True:
-        moving = _with_helpers(group, names | {_OTHER.name})
+        moving = depending_on(names | {_OTHER.name}, group.helpers)
         more = {name for r in group.resets if reads(r.condition, moving) for name, _ in r.assignments} - names
         if not more:
             return moving

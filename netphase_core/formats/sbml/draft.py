@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
 from netphase_core.errors import NetphaseError
+from netphase_core.expression.dependence import depending_on, needed
 from netphase_core.expression.parser import CONSTANTS, MAX_DEPTH, depth
 from netphase_core.expression.tokens import MAX_NAME, is_name
-from netphase_core.expression.tree import Apply, Expression, Symbol, symbols
+from netphase_core.expression.tree import Apply, Expression, Symbol
 from netphase_core.formats.sbml.refusals import fault, listed
-from netphase_core.formats.xpp.equations import needed
 from netphase_core.study.system import TIME
 
 _DEEPEST = MAX_DEPTH // 4  # leaves room for a long sum around it, and for its brackets
@@ -60,16 +60,9 @@ class Draft:
         """Every name that the trees depend on, through helpers too."""
         return {name for name, _ in in_order(trees, self.helpers.get)}
 
-    def depending_on(self, sources: set[str]) -> set[str]:
-        """The sources, and the helpers that depend on one."""
-        found = set(sources)
-        for name, tree in in_order(map(Symbol, self.helpers), self.helpers.get):
-            if tree is not None and any(symbol.name in found for symbol in symbols(tree)):
-                found.add(name)
-        return found
-
-    def varying(self) -> set[str]:
-        return self.depending_on({TIME, *self.rates, *self.assigned, *self.slopes.values()})
+    def varying(self) -> frozenset[str]:
+        helpers = ((name, tree) for name, tree in in_order(map(Symbol, self.helpers), self.helpers.get) if tree)
+        return depending_on([TIME, *self.rates, *self.assigned, *self.slopes.values()], helpers)
 
 
 def in_order(

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import libsbml
 
+from netphase_core.expression.dependence import names_in, reads
 from netphase_core.expression.evaluate import evaluate
 from netphase_core.expression.parser import parse
-from netphase_core.expression.tree import Apply, Expression, Number, Symbol, symbols
+from netphase_core.expression.tree import Apply, Expression, Number, Symbol
 from netphase_core.formats.sbml.draft import Draft, in_order, substituted
 from netphase_core.formats.sbml.formulas import Formulas
 from netphase_core.formats.sbml.operators import number
@@ -69,7 +70,7 @@ def check_delays(events: list[Event], values: Mapping[str, float], draft: Draft)
     varying = draft.varying()
     for event in events:
         if event.delay is not None:
-            names = {symbol.name for symbol in symbols(event.delay)}
+            names = names_in(event.delay)
             if names & varying or evaluate(event.delay, values) != 0:
                 raise unsupported("delays", event.line, f"{event.owner} has a delay")
             if names:
@@ -103,7 +104,7 @@ def _with_sizes(reset: Reset, dissolved: Mapping[str, Dissolved], draft: Draft) 
     after = dict(values)
     concentrations = {name: each.size for name, each in dissolved.items() if each.amount is None}
     for name, tree in in_order(concentrations.values(), draft.helpers.get):
-        if tree is not None and any(symbol.name in after for symbol in symbols(tree)):
+        if tree is not None and reads(tree, after):
             after[name] = draft.named(substituted(tree, after), f"{name}_after")
     for name, size in concentrations.items():
         if size.name in after:

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Mapping
 
+from netphase_core.expression.dependence import names_in
 from netphase_core.expression.evaluate import evaluate
-from netphase_core.expression.tree import Symbol, symbols
+from netphase_core.expression.tree import Symbol
 from netphase_core.formats.sbml.draft import Draft, in_order
 from netphase_core.formats.sbml.operators import number
 from netphase_core.formats.sbml.refusals import fault, listed
@@ -30,7 +31,7 @@ def split_starts(
     initial: dict[str, float] = {}
     fixed = []
     for name, tree in draft.starts.items():
-        uses = {symbol.name for symbol in symbols(tree)} if name in derived else set()
+        uses = names_in(tree) if name in derived else set()
         if uses and name not in varying and uses.isdisjoint(varying):
             draft.helpers[name] = tree
             continue

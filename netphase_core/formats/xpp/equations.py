@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Iterable
 from functools import partial, reduce
 from typing import NamedTuple
 
@@ -66,31 +66,3 @@ class Equations:
 
 def _allowed(name: str) -> bool:
     return is_name(name) and name not in CONSTANTS and name != TIME
-
-
-def needed(
-    trees: Iterable[Expression],
-    definition: Callable[[str], Expression | None],
-    circular: Callable[[list[str]], Exception],
-    known: Container[str] = (),
-) -> Iterator[tuple[str, Expression | None]]:
-    """Every name that the trees depend on, after the names that its own definition uses.
-
-    Not recursive: a chain of definitions may be thousands long.
-    """
-    done: set[str] = set()
-    path: dict[str, Expression | None] = {}
-    pending: list[Iterator[Symbol]] = [(symbol for tree in trees for symbol in symbols(tree))]
-    while pending:
-        symbol = next(pending[-1], None)
-        if symbol is None:
-            pending.pop()
-            if path:
-                name, tree = path.popitem()
-                done.add(name)
-                yield name, tree
-        elif symbol.name in path:
-            raise circular(list(path)[list(path).index(symbol.name) :])
-        elif symbol.name not in done and symbol.name not in known:
-            path[symbol.name] = tree = definition(symbol.name)
-            pending.append(iter(()) if tree is None else symbols(tree))

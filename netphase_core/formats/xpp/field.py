@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
+from netphase_core.expression.dependence import under
 from netphase_core.expression.evaluate import evaluate
 from netphase_core.expression.resets import FLAGS
 from netphase_core.expression.text import to_text
-from netphase_core.expression.tree import Expression, symbols
+from netphase_core.expression.tree import Expression
 from netphase_core.study.system import TIME, Reset
 
 
@@ -35,14 +36,7 @@ class Field:
         return [evaluate(tree, values) for tree in self.rates.values()]
 
     def under(self, trees: Iterable[Expression]) -> set[str]:
-        """Every name that the trees read, through the helpers too."""
-        found: set[str] = set()
-        pending = list(trees)
-        while pending:
-            names = {symbol.name for symbol in symbols(pending.pop())} - found
-            found |= names
-            pending += [self.helpers[name] for name in names if name in self.helpers]
-        return found
+        return under(trees, self.helpers)
 
     def lines(self) -> list[str]:
         return [

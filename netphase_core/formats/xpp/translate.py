@@ -6,11 +6,12 @@ from contextlib import contextmanager
 from functools import partial
 from random import Random
 
+from netphase_core.expression.dependence import needed
 from netphase_core.expression.evaluate import evaluate
 from netphase_core.expression.parser import MAX_DEPTH
 from netphase_core.expression.tokens import nearest
 from netphase_core.expression.tree import Expression, Symbol
-from netphase_core.formats.xpp.equations import Equations, Term, needed, number
+from netphase_core.formats.xpp.equations import Equations, Term, number
 from netphase_core.formats.xpp.formula import Call, Chain, Formula, parse_formula
 from netphase_core.formats.xpp.functions import built_in, check_count
 from netphase_core.formats.xpp.scope import Scope

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from netphase_core.expression.dependence import reachable
 from netphase_core.formats.xpp.export.levels import cannot_hold
 from netphase_core.formats.xpp.export.names import Names
 
@@ -27,11 +28,10 @@ class Live:
         self._known: dict[str, Formula] = {}
 
     def formula(self, text: str) -> Formula:
-        wanted, pending = set[str](), [text]
-        while pending:
-            more = {name for name in _NAME.findall(pending.pop()) if name in self.fixed and name not in self._known}
-            pending += [self.fixed[name] for name in more - wanted]
-            wanted |= more
+        def unwritten(formula: str) -> list[str]:
+            return [name for name in _NAME.findall(formula) if name in self.fixed and name not in self._known]
+
+        wanted = reachable(unwritten(text), lambda name: unwritten(self.fixed[name]))
         for name in (name for name in self.fixed if name in wanted) if wanted else ():
             self._known[name] = self._written_out(self.fixed[name])
         return self._written_out(text)

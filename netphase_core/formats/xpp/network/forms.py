@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from netphase_core.expression.dependence import needed
 from netphase_core.expression.tree import Apply, Expression, Number, Symbol
-from netphase_core.formats.xpp.equations import needed
 from netphase_core.formats.xpp.field import Field, mapped
 from netphase_core.formats.xpp.network.cells import CellEquations
 from netphase_core.formats.xpp.network.layout import Cell, Layout

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from netphase_core.expression.dependence import depending_on, reads
 from netphase_core.expression.tree import Apply, Expression, Symbol
 from netphase_core.formats.xpp.equations import Equations
 from netphase_core.formats.xpp.field import Field
@@ -60,10 +61,9 @@ class Layout:
             self.states[self.cell_of[name]].append(name)
         self._reads = {name: frozenset([cell]) for name, cell in self.cell_of.items()}
         self._nodes: dict[int, tuple[Expression, frozenset[Cell]]] = {}  # holds each tree, so that its id stays its own
-        self.timed = {TIME}
+        self._timed = depending_on([TIME], field.helpers.items())
         for name, tree in field.helpers.items():
             self._reads[name] = self.reads(tree)
-            self.timed |= {name} if self.is_timed(tree) else set()
 
     def local(self, name: str) -> str:
         return self.members[name].array if name in self.members else name
@@ -84,13 +84,8 @@ class Layout:
             self._nodes[id(tree)] = tree, frozenset(sorted(cells)[:_TELLING]) if len(cells) > _TELLING else cells
         return self._nodes[id(tree)][1]
 
-    def is_timed(self, tree: Expression) -> bool:
-        if isinstance(tree, Apply):
-            return any(map(self.is_timed, tree.arguments))
-        return isinstance(tree, Symbol) and tree.name in self.timed
-
     def is_constant(self, tree: Expression) -> bool:
-        return not self.reads(tree) and not self.is_timed(tree)
+        return not self.reads(tree) and not reads(tree, self._timed)
 
 
 def _array_names(members: Mapping[str, Member], field: Field, taken: Collection[str]) -> dict[str, str]:
