@@ -1,6 +1,6 @@
 """The syntax tree. Everything past the parser works on this, never on users' text."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -54,3 +54,13 @@ def walk(expression: Expression) -> Iterator[Expression]:
 
 def symbols(expression: Expression) -> Iterator[Symbol]:
     return (node for node in walk(expression) if isinstance(node, Symbol))
+
+
+def map_symbols(tree: Expression, meaning: Callable[[Symbol], Expression]) -> Expression:
+    if isinstance(tree, Apply):
+        return Apply(tree.operation, tuple(map_symbols(argument, meaning) for argument in tree.arguments))
+    return meaning(tree) if isinstance(tree, Symbol) else tree
+
+
+def substituted(tree: Expression, meanings: Mapping[str, Expression]) -> Expression:
+    return map_symbols(tree, lambda symbol: meanings.get(symbol.name, symbol))

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 
 from netphase_core.expression.dependence import depending_on, reads, under
-from netphase_core.expression.tree import Apply, Expression, Number, Symbol, symbols
+from netphase_core.expression.tree import Apply, Expression, Number, Symbol, map_symbols, symbols
 from netphase_core.study.system import TIME, GroupEquations, Reset, System
 
 _CHAINS = {"+": "+", "-": "+", "*": "*", "and": "and", "or": "or"}
@@ -96,17 +96,13 @@ def _moving(system: System, index: int) -> frozenset[str]:
 def _coupling_terms(system: System, index: int, constants: Sequence[Mapping[str, float]]) -> Iterator[Expression]:
     """What couplings read of this group, in the group's own names."""
 
-    def own(tree: Expression, values: Mapping[str, float]) -> Expression:
-        if isinstance(tree, Symbol):
-            return {"i": Symbol(tree.name), "j": _OTHER}.get(tree.side) or Number(values[tree.name])
-        if isinstance(tree, Apply):
-            return Apply(tree.operation, tuple(own(argument, values) for argument in tree.arguments))
-        return tree
+    def own(values: Mapping[str, float], symbol: Symbol) -> Expression:
+        return {"i": Symbol(symbol.name), "j": _OTHER}.get(symbol.side) or Number(values[symbol.name])
 
     for coupling, values in zip(system.couplings, constants, strict=True):
         for _, tree in (*coupling.terms, *coupling.kicks):
             if coupling.target == index:
-                yield own(tree, values)
+                yield map_symbols(tree, partial(own, values))
             if coupling.source == index:
                 yield from (Symbol(symbol.name) for symbol in symbols(tree) if symbol.side == "j")
 

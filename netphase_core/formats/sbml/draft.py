@@ -72,11 +72,5 @@ def in_order(
     return needed(trees, definition, _circular)
 
 
-def substituted(tree: Expression, meanings: dict[str, Expression]) -> Expression:
-    if isinstance(tree, Apply):
-        return Apply(tree.operation, tuple(substituted(argument, meanings) for argument in tree.arguments))
-    return meanings.get(tree.name, tree) if isinstance(tree, Symbol) else tree
-
-
 def _circular(names: list[str]) -> NetphaseError:
     return fault(0, f"The model's rules and initial values go round in a circle, through {listed(names)}.")

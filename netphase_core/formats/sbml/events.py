@@ -9,8 +9,8 @@ import libsbml
 from netphase_core.expression.dependence import names_in, reads
 from netphase_core.expression.evaluate import evaluate
 from netphase_core.expression.parser import parse
-from netphase_core.expression.tree import Apply, Expression, Number, Symbol
-from netphase_core.formats.sbml.draft import Draft, in_order, substituted
+from netphase_core.expression.tree import Apply, Expression, Number, Symbol, substituted
+from netphase_core.formats.sbml.draft import Draft, in_order
 from netphase_core.formats.sbml.formulas import Formulas
 from netphase_core.formats.sbml.operators import number
 from netphase_core.formats.sbml.quantities import target

@@ -7,8 +7,8 @@ from itertools import pairwise
 import libsbml
 
 from netphase_core.expression.parser import chain, parse
-from netphase_core.expression.tree import Apply, Expression, Number, symbols
-from netphase_core.formats.sbml.draft import Draft, substituted
+from netphase_core.expression.tree import Apply, Expression, Number, substituted, symbols
+from netphase_core.formats.sbml.draft import Draft
 
 UNDEFINED = Apply("/", (Number(0.0), Number(0.0)))
 

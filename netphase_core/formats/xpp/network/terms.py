@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from netphase_core.expression.evaluate import evaluate
 from netphase_core.expression.parser import MAX_DEPTH
-from netphase_core.expression.tree import Apply, Expression, Number, Symbol
+from netphase_core.expression.tree import Apply, Expression, Number, Symbol, map_symbols
 from netphase_core.formats.xpp.network.layout import Cell, Layout
 from netphase_core.formats.xpp.source import fault
 from netphase_core.study.system import TIME
@@ -35,9 +35,7 @@ def refusal(line: int, cause: str) -> Exception:
 
 def on_side(term: Expression, side: Literal["i", "j"]) -> Expression:
     """The term with both its ends in one cell."""
-    if isinstance(term, Apply):
-        return Apply(term.operation, tuple(on_side(argument, side) for argument in term.arguments))
-    return Symbol(term.name, side) if isinstance(term, Symbol) and term.side else term
+    return map_symbols(term, lambda symbol: Symbol(symbol.name, side) if symbol.side else symbol)
 
 
 class Terms:
