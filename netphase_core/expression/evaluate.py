@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
@@ -24,6 +24,14 @@ def evaluate(tree: Expression, values: Mapping[str, float]) -> float:
     """As compiled code has it: infinite where it overflows, and NaN where it is undefined."""
     with np.errstate(all="ignore"):
         return _value(tree, values)
+
+
+def with_helpers(values: Mapping[str, float], helpers: Iterable[tuple[str, Expression]]) -> dict[str, float]:
+    """The values, and those of the helpers, each of which comes after those that it uses."""
+    known = dict(values)
+    for name, tree in helpers:
+        known[name] = evaluate(tree, known)
+    return known
 
 
 def _value(tree: Expression, values: Mapping[str, float]) -> float:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netphase_core.expression.evaluate import evaluate
+from netphase_core.expression.evaluate import evaluate, with_helpers
 from netphase_core.expression.tree import Apply, Expression, Number, Symbol
 from netphase_core.study.parameter import values_in
 from netphase_core.study.schema import Group
@@ -29,7 +29,7 @@ class Moment:
 
     def value(self, tree: Expression, time: float | None = None) -> float:
         values = self.values if time is None else {**self.values, TIME: time}
-        return evaluate(tree, _with_helpers(self.equations, values))
+        return evaluate(tree, with_helpers(values, self.equations.helpers))
 
     def in_time(self, tree: Expression) -> Expression | None:
         """The formula with `t` as its only name; None if that is too large."""
@@ -67,15 +67,8 @@ def moments(group: Group, parsed: GroupEquations, first: int, moving: frozenset[
 
 
 def _started(parsed: GroupEquations, values: dict[str, float]) -> dict[str, float]:
-    now = _with_helpers(parsed, values)
+    now = with_helpers(values, parsed.helpers)
     for reset in [reset for reset in parsed.resets if reset.initially and evaluate(reset.condition, now)]:
         values = values | {name: evaluate(tree, now) for name, tree in reset.assignments}
-        now = _with_helpers(parsed, values)
+        now = with_helpers(values, parsed.helpers)
     return values
-
-
-def _with_helpers(parsed: GroupEquations, values: Mapping[str, float]) -> dict[str, float]:
-    known = dict(values)
-    for name, tree in parsed.helpers:
-        known[name] = evaluate(tree, known)
-    return known

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from netphase_core.errors import NetphaseError
 from netphase_core.expression.dependence import depending_on, needed
@@ -58,18 +58,16 @@ class Draft:
 
     def reads(self, trees: Iterable[Expression]) -> set[str]:
         """Every name that the trees depend on, through helpers too."""
-        return {name for name, _ in in_order(trees, self.helpers.get)}
+        return {name for name, _ in needed(trees, self.helpers.get, _circular)}
 
     def varying(self) -> frozenset[str]:
-        helpers = ((name, tree) for name, tree in in_order(map(Symbol, self.helpers), self.helpers.get) if tree)
+        helpers = in_order(map(Symbol, self.helpers), self.helpers)
         return depending_on([TIME, *self.rates, *self.assigned, *self.slopes.values()], helpers)
 
 
-def in_order(
-    trees: Iterable[Expression], definition: Callable[[str], Expression | None]
-) -> Iterator[tuple[str, Expression | None]]:
-    """Every name that the trees depend on, each after those that it uses."""
-    return needed(trees, definition, _circular)
+def in_order(trees: Iterable[Expression], definitions: Mapping[str, Expression]) -> Iterator[tuple[str, Expression]]:
+    """The definitions that the trees depend on, each after those that it uses."""
+    return ((name, tree) for name, tree in needed(trees, definitions.get, _circular) if tree is not None)
 
 
 def _circular(names: list[str]) -> NetphaseError:

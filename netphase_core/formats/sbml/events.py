@@ -103,8 +103,8 @@ def _with_sizes(reset: Reset, dissolved: Mapping[str, Dissolved], draft: Draft) 
             values[each.amount.name] = Apply("*", (values.pop(name), each.size))
     after = dict(values)
     concentrations = {name: each.size for name, each in dissolved.items() if each.amount is None}
-    for name, tree in in_order(concentrations.values(), draft.helpers.get):
-        if tree is not None and reads(tree, after):
+    for name, tree in in_order(concentrations.values(), draft.helpers):
+        if reads(tree, after):
             after[name] = draft.named(substituted(tree, after), f"{name}_after")
     for name, size in concentrations.items():
         if size.name in after:

@@ -91,9 +91,8 @@ def _lines(states: list[str], resets: list[Reset], draft: Draft) -> Iterator[str
     own = set(draft.names.values())
     wanted = [Symbol(name) for name in draft.helpers if name in own]
     trees = [*wanted, *draft.rates.values(), *(tree for reset in resets for tree in reset.formulas)]
-    for name, tree in in_order(trees, draft.helpers.get):
-        if tree is not None:
-            yield f"{name} = {to_text(tree)}"
+    for name, tree in in_order(trees, draft.helpers):
+        yield f"{name} = {to_text(tree)}"
     for name in states:
         yield f"{name}' = {to_text(draft.rates[name])}"
     for reset in resets:

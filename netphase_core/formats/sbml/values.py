@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from netphase_core.expression.dependence import names_in
-from netphase_core.expression.evaluate import evaluate
+from netphase_core.expression.evaluate import with_helpers
 from netphase_core.expression.tree import Symbol
 from netphase_core.formats.sbml.draft import Draft, in_order
 from netphase_core.formats.sbml.operators import number
@@ -15,11 +15,7 @@ from netphase_core.study.system import TIME
 
 def values_at_start(draft: Draft) -> dict[str, float]:
     definitions = draft.helpers | draft.starts
-    values = {TIME: 0.0}
-    for name, tree in in_order(map(Symbol, definitions), definitions.get):
-        if tree is not None:
-            values[name] = evaluate(tree, values)
-    return values
+    return with_helpers({TIME: 0.0}, in_order(map(Symbol, definitions), definitions))
 
 
 def split_starts(

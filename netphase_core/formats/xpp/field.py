@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from netphase_core.expression.dependence import under
-from netphase_core.expression.evaluate import evaluate
+from netphase_core.expression.evaluate import evaluate, with_helpers
 from netphase_core.expression.resets import FLAGS
 from netphase_core.expression.text import to_text
 from netphase_core.expression.tree import Expression
@@ -30,9 +30,7 @@ class Field:
         return {name for reset in self.resets for name, _ in reset.assignments}
 
     def at(self, state: Mapping[str, float]) -> list[float]:
-        values = {TIME: 0.0, **self.parameters, **state}
-        for name, tree in self.helpers.items():
-            values[name] = evaluate(tree, values)
+        values = with_helpers({TIME: 0.0, **self.parameters, **state}, self.helpers.items())
         return [evaluate(tree, values) for tree in self.rates.values()]
 
     def under(self, trees: Iterable[Expression]) -> set[str]:

@@ -3,7 +3,7 @@
 import math
 from typing import Literal, NamedTuple
 
-from netphase_core.expression.evaluate import evaluate
+from netphase_core.expression.evaluate import evaluate, with_helpers
 from netphase_core.expression.parser import MAX_DEPTH
 from netphase_core.expression.tree import Apply, Expression, Number, Symbol, map_symbols
 from netphase_core.formats.xpp.network.layout import Cell, Layout
@@ -44,10 +44,8 @@ class Terms:
         self.line = 0  # of the equation that is being read
         self.baked: set[str] = set()  # the names whose values have gone into weights or into other parameters
         self._steps = 0
-        self._values = dict(layout.field.parameters)
-        for name, tree in layout.field.helpers.items():
-            if layout.is_constant(tree):
-                self._values[name] = evaluate(tree, self._values)
+        constants = ((name, tree) for name, tree in layout.field.helpers.items() if layout.is_constant(tree))
+        self._values = with_helpers(layout.field.parameters, constants)
 
     def step(self, depth: int = 0) -> None:
         self._steps += 1
