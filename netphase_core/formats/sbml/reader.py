@@ -1,14 +1,12 @@
 """An SBML document -> a study of one element."""
 
 import math
-from collections.abc import Iterator
 
 import libsbml
 
-from netphase_core.expression.resets import FLAGS
-from netphase_core.expression.text import to_text
 from netphase_core.expression.tokens import MAX_CHARACTERS
-from netphase_core.expression.tree import Number, Symbol, symbols
+from netphase_core.expression.tree import Expression, Number, Symbol, symbols
+from netphase_core.formats.equations import write_equations
 from netphase_core.formats.sbml.document import open_document
 from netphase_core.formats.sbml.draft import Draft, in_order
 from netphase_core.formats.sbml.events import check_delays, read_events, to_resets
@@ -78,7 +76,7 @@ def _group(model: libsbml.Model, elements: dict[str, libsbml.SBase], draft: Draf
     rank |= {each.amount.name: rank[name] for name, each in dissolved.items() if each.amount}
     states = sorted(draft.rates, key=lambda name: rank.get(name, len(rank)))
     parameters = dict(sorted(parameters.items(), key=lambda item: rank.get(item[0], len(rank))))
-    equations = "".join(f"{line}\n" for line in _lines(states, resets, draft))
+    equations = write_equations(_helpers(resets, draft), {name: draft.rates[name] for name in states}, resets)
     check_limit(len(equations), MAX_CHARACTERS, "characters in the equations, with functions written out")
     names = {
         name: plain for name, label in draft.labels.items() if (plain := _plain(label, MAX_LABEL)) not in ("", name)
@@ -86,20 +84,12 @@ def _group(model: libsbml.Model, elements: dict[str, libsbml.SBase], draft: Draf
     return Group("model", 1, equations, parameters, {name: initial[name] for name in states}, names=names)
 
 
-def _lines(states: list[str], resets: list[Reset], draft: Draft) -> Iterator[str]:
+def _helpers(resets: list[Reset], draft: Draft) -> dict[str, Expression]:
     """A helper is left out only if the reader made it and nothing uses it."""
     own = set(draft.names.values())
     wanted = [Symbol(name) for name in draft.helpers if name in own]
     trees = [*wanted, *draft.rates.values(), *(tree for reset in resets for tree in reset.formulas)]
-    for name, tree in in_order(trees, draft.helpers):
-        yield f"{name} = {to_text(tree)}"
-    for name in states:
-        yield f"{name}' = {to_text(draft.rates[name])}"
-    for reset in resets:
-        head = [to_text(reset.condition), *(flag for flag in FLAGS if getattr(reset, flag))]
-        if reset.priority is not None:
-            head.append(f"priority {to_text(reset.priority)}")
-        yield f"when {', '.join(head)}: {'; '.join(f'{name} = {to_text(tree)}' for name, tree in reset.assignments)}"
+    return dict(in_order(trees, draft.helpers))
 
 
 def _plain(text: str, longest: int) -> str:

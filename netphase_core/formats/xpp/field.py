@@ -5,9 +5,8 @@ from dataclasses import dataclass, field, replace
 
 from netphase_core.expression.dependence import under
 from netphase_core.expression.evaluate import evaluate, with_helpers
-from netphase_core.expression.resets import FLAGS
-from netphase_core.expression.text import to_text
 from netphase_core.expression.tree import Expression
+from netphase_core.formats.equations import write_equations
 from netphase_core.study.system import TIME, Reset
 
 
@@ -36,12 +35,8 @@ class Field:
     def under(self, trees: Iterable[Expression]) -> set[str]:
         return under(trees, self.helpers)
 
-    def lines(self) -> list[str]:
-        return [
-            *(f"{name} = {to_text(tree)}" for name, tree in self.helpers.items()),
-            *(f"{name}' = {to_text(tree)}" for name, tree in self.rates.items()),
-            *map(_reset_line, self.resets),
-        ]
+    def text(self) -> str:
+        return write_equations(self.helpers, self.rates, self.resets)
 
 
 def mapped(field: Field, named: Callable[[str], str], changed: Callable[[Expression], Expression]) -> Field:
@@ -59,9 +54,3 @@ def mapped(field: Field, named: Callable[[str], str], changed: Callable[[Express
             for reset in field.resets
         ),
     )
-
-
-def _reset_line(reset: Reset) -> str:
-    head = [to_text(reset.condition), *(flag for flag in FLAGS if getattr(reset, flag))]
-    body = "; ".join(f"{name} = {to_text(tree)}" for name, tree in reset.assignments)
-    return f"when {', '.join(head)}: {body}".rstrip()

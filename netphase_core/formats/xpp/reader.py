@@ -46,8 +46,7 @@ def read_ode(text: str, *, as_network: bool = False, beside: Beside | None = Non
 
 
 def _as_one_element(field: Field) -> Study:
-    equations = "\n".join(field.lines()) + "\n"
-    group = Group("model", 1, equations, field.parameters, field.initial, angles=field.angles, noise=field.noise)
+    group = Group("model", 1, field.text(), field.parameters, field.initial, angles=field.angles, noise=field.noise)
     return Study((group,), sets=field.sets)
 
 

@@ -56,7 +56,7 @@ def _study(terms: Terms, source: Source) -> tuple[Study, list[Cell]]:
     alike: defaultdict[object, list[Form]] = defaultdict(list)
     for cell, equations in split_cells(terms, source).items():
         form = form_of(cell, equations, terms.layout)
-        alike[cell.population, form.field.angles, *form.field.lines()].append(form)
+        alike[cell.population, form.field.angles, form.field.text()].append(form)
     kinds = list(alike.values())
     check_limit(len(kinds), MAX_GROUPS, "kinds of cell to read as a network")
     bundles = _bundles(kinds)

@@ -56,7 +56,7 @@ def as_group(name: str, forms: list[Form], terms: Terms, read: set[str]) -> tupl
     )
     # The file's index is not always the element's number, so each is labelled by its first variable.
     labels = tuple(layout.states[form.cell][0] for form in forms)
-    text = "\n".join(field.lines()) + "\n"
+    text = field.text()
     return Group(name, len(forms), text, parameters, initial, angles=field.angles, labels=labels, noise=noise), inputs
 
 
