@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from netphase_core.expression.dependence import reachable
-from netphase_core.expression.tree import Expression, Number, Symbol
 
 
 class Node(NamedTuple):
@@ -45,13 +44,6 @@ class Graph:
 
     def value(self, node: int) -> float | None:
         return self.nodes[node].label[0] if self.nodes[node].operation == "number" else None
-
-    def insert(self, expression: Expression, meaning: Callable[[Symbol], int]) -> int:
-        if isinstance(expression, Number):
-            return self.number(expression.value)
-        if isinstance(expression, Symbol):
-            return meaning(expression)
-        return self.apply(expression.operation, *[self.insert(part, meaning) for part in expression.arguments])
 
     def apply(self, operation: str, *arguments: int) -> int:
         values = [self.value(argument) for argument in arguments]

@@ -117,14 +117,16 @@ def _sided(sides: Mapping[str, Mapping[str, int]]) -> Callable[[Symbol], int]:
     return lambda symbol: sides[symbol.side][symbol.name]
 
 
-def _names(graph: Graph, group: GroupEquations, state: str, parameter: str, prefix: tuple[int, ...]) -> dict[str, int]:
+def _names(
+    graph: SwitchingGraph, group: GroupEquations, state: str, parameter: str, prefix: tuple[int, ...]
+) -> dict[str, int]:
     names = {name: graph.add(Node(state, label=(*prefix, k))) for k, name in enumerate(group.states)}
     names |= {name: graph.add(Node(parameter, label=(*prefix, k))) for k, name in enumerate(group.parameters)}
     _add_helpers(graph, group, names)
     return names
 
 
-def _add_helpers(graph: Graph, group: GroupEquations, names: dict[str, int]) -> None:
+def _add_helpers(graph: SwitchingGraph, group: GroupEquations, names: dict[str, int]) -> None:
     """Add the helpers that the known names suffice for; those that need an input wait."""
     for name, helper in group.helpers:
         if name not in names and all(symbol.name in names for symbol in symbols(helper)):

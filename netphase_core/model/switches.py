@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from netphase_core.expression.derivative import STEPWISE
 from netphase_core.expression.graph import Graph, Node
-from netphase_core.expression.tree import Apply, Expression, Symbol
+from netphase_core.expression.tree import Expression, Number, Symbol
 
 
 class SwitchingGraph(Graph):
@@ -31,8 +31,10 @@ class SwitchingGraph(Graph):
         return number
 
     def insert(self, expression: Expression, meaning: Callable[[Symbol], int]) -> int:
-        if not isinstance(expression, Apply):
-            return super().insert(expression, meaning)
+        if isinstance(expression, Number):
+            return self.number(expression.value)
+        if isinstance(expression, Symbol):
+            return meaning(expression)
         operation, arguments = expression.operation, [self.insert(part, meaning) for part in expression.arguments]
         if self.moving.isdisjoint(arguments):
             return self.apply(operation, *arguments)
