@@ -4,10 +4,11 @@ import math
 from collections.abc import Callable, Collection, Sequence
 
 from netphase_core.expression.graph import Graph, Node
+from netphase_core.expression.tree import COMPARISONS
 
 Gradient = dict[int, int]  # variable's node -> derivative's node; what is absent is zero
 
-STEPWISE = frozenset({"<", "<=", ">", ">=", "==", "!=", "and", "or", "not", "sign", "heav", "floor", "ceil", "switch"})
+STEPWISE = frozenset({*COMPARISONS, "and", "or", "not", "sign", "heav", "floor", "ceil", "switch"})
 # Their slope can be infinite where the argument stands still, as in sqrt(max(x, 0)).
 _STEEP = frozenset({"sqrt", "asin", "acos", "acosh"})
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from netphase_core.expression.tokens import Token, error_at, nearest, tokenize
-from netphase_core.expression.tree import FUNCTIONS, Apply, Expression, Number, Symbol
+from netphase_core.expression.tree import COMPARISONS, FUNCTIONS, Apply, Expression, Number, Symbol
 
 MAX_DEPTH = 100  # of a tree and of brackets, so that a recursive walk never overflows the stack
 CONSTANTS = {"pi": math.pi, "π": math.pi}
@@ -13,10 +13,9 @@ CONSTANTS = {"pi": math.pi, "π": math.pi}
 Lookup = Callable[[Token], Expression]
 
 _RUN = 12  # longer chains are split into a balanced tree
-_COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _OR, _AND, _COMPARISON, _SUM, _PRODUCT, _POWER = range(1, 7)
 _LEVELS = {"or": _OR, "and": _AND, "+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
-_LEVELS |= dict.fromkeys(_COMPARISONS, _COMPARISON)
+_LEVELS |= dict.fromkeys(COMPARISONS, _COMPARISON)
 _SPELLINGS = {
     **{"ln": "log", "pow": "^", "power": "^", "fabs": "abs", "sgn": "sign", "heaviside": "heav"},
     **{"minimum": "min", "maximum": "max", "where": "if", "ifelse": "if"},

@@ -2,11 +2,11 @@
 
 import math
 
-from netphase_core.expression.tree import Apply, Expression, Number, Symbol
+from netphase_core.expression.tree import COMPARISONS, Apply, Expression, Number, Symbol
 
 OR, AND, NOT, COMPARISON, SUM, PRODUCT, SIGN, POWER, ATOM = range(9)
 LEVELS = {"or": OR, "and": AND, "not": NOT, "+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "neg": SIGN, "^": POWER}
-LEVELS |= dict.fromkeys(("<", "<=", ">", ">=", "==", "!="), COMPARISON)
+LEVELS |= dict.fromkeys(COMPARISONS, COMPARISON)
 
 
 def level(tree: Expression) -> int:

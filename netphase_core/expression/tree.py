@@ -26,11 +26,12 @@ class Apply:
 
 Expression = Number | Symbol | Apply
 
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 # Name -> number of arguments. Comparisons and logic give 1 or 0, and any value but 0 counts as true.
 OPERATORS = {
     "neg": 1,
     "not": 1,
-    **dict.fromkeys(("+", "-", "*", "/", "^", "<", "<=", ">", ">=", "==", "!=", "and", "or"), 2),
+    **dict.fromkeys(("+", "-", "*", "/", "^", *COMPARISONS, "and", "or"), 2),
     "if": 3,  # condition, then, else; the branch that is not taken may be undefined
 }
 # log is natural, heav(0) = 1, sign(0) = 0, and mod has the sign of its divisor.

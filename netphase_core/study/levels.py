@@ -5,15 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
+from netphase_core.expression.derivative import STEPWISE
 from netphase_core.expression.evaluate import evaluate
-from netphase_core.expression.tree import Apply, Expression, Number, walk
+from netphase_core.expression.tree import COMPARISONS, Apply, Expression, Number, walk
 from netphase_core.study.system import TIME
 
 _SHORTEST, _LONGEST = 1e-7, 1e10  # of the stretches that are looked for
 _ENOUGH = 10  # stretches, once there are two levels
 _WORK = 4000  # stretches times nodes, while there are not
-_COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
-_STEPS = (*_COMPARISONS, "and", "or", "not", "heav", "sign", "floor", "ceil")
 _FLAT = 1e-3  # of the whole range
 _ZERO = Number(0.0)
 
@@ -69,7 +68,7 @@ def _flows(tree: Expression, time: float) -> bool:
     """Whether it may change between its switches. Samples alone could miss a brief bump."""
     if not isinstance(tree, Apply):
         return not isinstance(tree, Number)
-    if tree.operation in _STEPS:
+    if tree.operation in STEPWISE:
         return False
     if tree.operation == "if":
         return _flows(tree.arguments[1 if value_at(tree.arguments[0], time) else 2], time)
@@ -122,7 +121,7 @@ def _switches(tree: Expression, time: float) -> list[Expression]:
     elif operation in ("*", "and") and (zeros := [each for each in arguments if value_at(each, time) == 0]):
         return min((_switches(each, time) for each in zeros), key=len)
     found = [switch for each in arguments for switch in _switches(each, time)]
-    if operation in (*_COMPARISONS, "min", "max"):
+    if operation in (*COMPARISONS, "min", "max"):
         found.append(Apply("<", arguments))
     elif operation in ("heav", "sign", "abs", "tanh", "exp", "erf", "erfc", "atan"):
         found.append(Apply("<", (*arguments, _ZERO)))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from netphase_core.expression.evaluate import evaluate
 from netphase_core.expression.parser import depth
 from netphase_core.expression.tokens import nearest
-from netphase_core.expression.tree import Apply, Expression, Number, Symbol
+from netphase_core.expression.tree import COMPARISONS, Apply, Expression, Number, Symbol
 from netphase_core.formats.xpp.equations import Term, number
 from netphase_core.formats.xpp.leftovers import note_dropped
 from netphase_core.formats.xpp.scope import Scope
@@ -20,7 +20,7 @@ _GLOBAL = re.compile(
     r"\{?\s*([-+]?[0-9]{1,9})(?:\.0*)?(?![\w.])\s*(?:\{([^{}]+)\}\s*|([^{}]+))\{([^{}]*)\}(.*)", re.DOTALL
 )
 _FOR_THE_RUN = ("out_put", "no_interp", "arret")  # these steer XPPAUT's output, not the model
-_ZERO_OR_ONE = ("heav", "<", "<=", ">", ">=", "==", "!=", "and", "or", "not")
+_ZERO_OR_ONE = ("heav", *COMPARISONS, "and", "or", "not")
 _AT_START = Number(1.0)
 _SHORT = 4  # a deeper value gets a line of its own, or substitution could double the text at each assignment
 
