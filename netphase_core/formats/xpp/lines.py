@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from itertools import takewhile
 
 from netphase_core.formats.decoding import decode
-from netphase_core.formats.xpp.leftovers import note_dropped
 from netphase_core.formats.xpp.source import Line, Source, fault, quoted
 from netphase_core.study.limits import MAX_LABEL, MAX_ODE_CHARACTERS, MAX_ODE_LINE
 
@@ -55,7 +54,7 @@ def _joined(text: str, source: Source) -> Iterator[Line]:
             source.skipped[number] = "A backslash in the comment above makes this line a comment too, as in XPPAUT."
         pieces.append(piece)
         if backslash and not pieces[0].lstrip().startswith(_COMMENT_MARKS) and "#" not in piece:
-            note_dropped(source, number, rest, "a backslash")
+            source.note_dropped(number, rest, "a backslash")
         if not backslash:
             yield Line(number + 1 - len(pieces), "".join(pieces).strip())
             pieces = []
@@ -83,7 +82,7 @@ def _repeated(lines: Iterator[Line], source: Source) -> Iterator[tuple[list[Line
     begun = False
     for line in lines:
         if block := _BLOCK.match(line.text):
-            note_dropped(source, line.number, line.text[block.end() :], "the block's range")
+            source.note_dropped(line.number, line.text[block.end() :], "the block's range")
             if body := _block(line, lines):
                 yield body, _span(*block.groups())
         elif _says_something(line):

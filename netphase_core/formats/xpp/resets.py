@@ -10,7 +10,6 @@ from netphase_core.expression.parser import depth
 from netphase_core.expression.tokens import nearest
 from netphase_core.expression.tree import COMPARISONS, Apply, Expression, Number, Symbol
 from netphase_core.formats.xpp.equations import Term, number
-from netphase_core.formats.xpp.leftovers import note_dropped
 from netphase_core.formats.xpp.scope import Scope
 from netphase_core.formats.xpp.source import Declaration, Line, fault, quoted
 from netphase_core.formats.xpp.translate import Translator
@@ -37,7 +36,7 @@ def read_resets(translator: Translator) -> dict[Reset, int]:
     for line in translator.source.resets:
         if not (parts := _GLOBAL.fullmatch(line.text)):
             raise fault(line.number, "A reset reads: global SIGN CONDITION {NAME=FORMULA;NAME=FORMULA}.")
-        note_dropped(translator.source, line.number, parts[5], "the closing brace")
+        translator.source.note_dropped(line.number, parts[5], "the closing brace")
         actions = list(_actions(translator, Line(line.number, parts[4])))
         watched = Line(line.number, parts[2] or parts[3])
         for condition, gates in _triggers(translator, int(parts[1]), watched) if actions else ():

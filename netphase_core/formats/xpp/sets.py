@@ -3,7 +3,6 @@
 import re
 
 from netphase_core.formats.xpp.field import Field
-from netphase_core.formats.xpp.leftovers import note_dropped
 from netphase_core.formats.xpp.source import items, quoted
 from netphase_core.formats.xpp.translate import Translator
 from netphase_core.study.limits import MAX_GROUPS, MAX_LABEL
@@ -19,7 +18,7 @@ def read_sets(translator: Translator, field: Field) -> dict[str, dict[str, float
     for line in source.sets[:MAX_GROUPS]:
         if not (parts := _SET.fullmatch(line.text)) or not parts[1].isprintable():
             continue
-        note_dropped(source, line.number, parts[3], "the closing brace")
+        source.note_dropped(line.number, parts[3], "the closing brace")
         given = {names[key.lower()]: text for key, text in items(parts[2]) if text and key.lower() in names}
         wanted = (*field.rates, *field.parameters, *(name for name in given if _is_constant(translator, name)))
         values = {name: source.number(name, given[name], line.number) for name in wanted if name in given}

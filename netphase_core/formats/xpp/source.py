@@ -63,6 +63,11 @@ class Source:
         """Of the remarks on one topic, only the first is shown."""
         self.notes[line, remark] = topic or remark
 
+    def note_dropped(self, line: int, text: str, after: str) -> None:
+        """XPPAUT reads nothing past a backslash, a closing brace or the range that opens a block."""
+        if (text := text.strip(" \t;,\\")) and not text.startswith(("#", "%")):
+            self.note(line, f"{quoted(text)} follows {after}, and is not read, as in XPPAUT.", after)
+
     def declare(self, declaration: Declaration) -> None:
         key = declaration.name.lower()
         if not any(map(str.isalpha, key)):

@@ -5,7 +5,6 @@ import re
 from dataclasses import replace
 from itertools import chain
 
-from netphase_core.formats.xpp.leftovers import check_percents
 from netphase_core.formats.xpp.lines import statements
 from netphase_core.formats.xpp.old_style import modernised
 from netphase_core.formats.xpp.source import (
@@ -180,10 +179,21 @@ class _Reader:
             raise not_an_ode(self.method.number, f"With {quoted(f'meth={self.method.text}')} the model", "a map")
         for declaration in self.tentative:
             self.source.names.setdefault(declaration.name.lower(), declaration)
-        check_percents(self.source, self.percents)
+        _check_percents(self.source, self.percents)
         for start in self.source.initial:
             if (found := self.source.names.get(start.name.lower())) and found.text == MARKOV:
                 self.source.names[start.name.lower()] = replace(found, value=start.value)
+
+
+def _check_percents(source: Source, percents: list[tuple[int, str, str]]) -> None:
+    """XPPAUT stops at any % in a formula. Words that cannot be a divisor are let through as a comment."""
+    known = {"t", "pi", *source.names, *(name for each in source.names.values() for name in each.arguments)}
+    for line, formula, rest in percents:
+        words = re.match(r"%*\s*([^\W\d]\w*+)(?!\s*[(\[])(\s+\w)?", rest)
+        if not (formula[-1:].isspace() and words and (words[2] or words[1].lower() not in known)):
+            message = f"XPPAUT has no operator %, as in {quoted(f'{formula[-12:]}%{rest}')}."
+            raise fault(line, f"{message} Write a remainder as mod(a,b), and start a comment with #.")
+        source.note(line, f"{quoted(f'%{rest}')} is taken for a comment. XPPAUT would stop at it.", "%")
 
 
 def _values(text: str) -> list[str]:
