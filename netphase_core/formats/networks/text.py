@@ -6,15 +6,13 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 
-from netphase_core.formats.networks import pasted
 from netphase_core.formats.networks.cells import ERROR, Table, is_number, table_of
 from netphase_core.formats.networks.layout import read_table
+from netphase_core.formats.networks.pasted import Lines, unwrapped
 from netphase_core.formats.networks.result import CouplingFile, Options, counted, refusal
 from netphase_core.formats.networks.separator import guess_separator
 from netphase_core.study.fields import quoted
 from netphase_core.study.limits import MAX_CELLS, MAX_LINKS, check_limit
-
-Lines = list[tuple[int, str]]
 
 _COMMENT = re.compile(rf"\s*+(?:(?!{ERROR}|#\d++[,;\t]|##++[,;\t])#|%|//)[#%\s]*+")
 _REMARK = re.compile(rf"(?<=[\s;])(?!{ERROR})[#%](?=\s|[^\W\d])")
@@ -25,7 +23,7 @@ def read_text(text: str, options: Options) -> CouplingFile:
     check_limit(text.count("\n"), MAX_LINKS + 1000, "lines")
     check_limit(max(map(text.count, ",;\t|&")), MAX_CELLS, "cells")
     lines, comments = without_comments(text)
-    lines, factor = pasted.unwrapped(lines)
+    lines, factor = unwrapped(lines)
     lines, separator = separated(lines)
     if not lines:
         raise refusal("The file holds no matrix and no edges.")

@@ -4,10 +4,12 @@ from dataclasses import replace
 
 from netphase_core.errors import NetphaseError
 from netphase_core.expression.tokens import MAX_CHARACTERS
+from netphase_core.formats.disk import Beside
 from netphase_core.formats.xpp.field import Field
 from netphase_core.formats.xpp.flat import read_field
-from netphase_core.formats.xpp.network import as_study, has_arrays
-from netphase_core.formats.xpp.source import Beside, Source
+from netphase_core.formats.xpp.network.assembly import as_study
+from netphase_core.formats.xpp.network.layout import has_arrays
+from netphase_core.formats.xpp.source import Source
 from netphase_core.formats.xpp.statements import read_source
 from netphase_core.study.limits import check_limit
 from netphase_core.study.resolve import resolve

@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from netphase_core.errors import NetphaseError
+from netphase_core.formats.disk import Beside
 
 Role = Literal["state", "fixed", "derived", "parameter", "function", "noise", "table", "special", "unsupported"]
-Beside = Callable[[str], bytes | None]  # the bytes of a file beside the model, by its bare name
 
 MARKOV = "markov"  # the text of a parameter that stands for a Markov variable
 NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?", re.IGNORECASE)

@@ -5,12 +5,12 @@ import re
 from dataclasses import replace
 from itertools import chain
 
+from netphase_core.formats.disk import Beside
 from netphase_core.formats.xpp.lines import statements
 from netphase_core.formats.xpp.old_style import modernised
 from netphase_core.formats.xpp.source import (
     MARKOV,
     NUMBER,
-    Beside,
     Declaration,
     Line,
     Role,

@@ -3,8 +3,3 @@
 `layout` gives each variable to a cell, `cells` writes each cell's equations with inputs (`sums`) in place of what it
 reads of others, and `groups` gathers the cells whose equations differ only in numbers.
 """
-
-from netphase_core.formats.xpp.network.assembly import as_study
-from netphase_core.formats.xpp.network.layout import has_arrays
-
-__all__ = ["as_study", "has_arrays"]
