@@ -9,7 +9,7 @@ from defusedxml.ElementTree import fromstring
 
 from netphase_core.formats.networks.result import damaged
 from netphase_core.formats.sbml.refusals import fault, listed
-from netphase_core.formats.zips import checked_zip
+from netphase_core.formats.zips import checked_zip, member_bytes
 from netphase_core.study.fields import quoted
 from netphase_core.study.limits import check_bytes
 
@@ -67,8 +67,6 @@ def _tags(archive: zipfile.ZipFile, member: str, tag: str) -> list[Element]:
 def _read(archive: zipfile.ZipFile, name: str) -> bytes:
     for spelling in (name, unquote(name)):
         if spelling in archive.namelist():
-            size = archive.getinfo(spelling).file_size
-            check_bytes(size, state=", once unpacked,")
-            with archive.open(spelling) as file:
-                return file.read(size)
+            check_bytes(archive.getinfo(spelling).file_size, state=", once unpacked,")
+            return member_bytes(archive, spelling)
     raise fault(0, f"The manifest lists {quoted(name)}, which is not in the archive. Nothing outside it is read.")
