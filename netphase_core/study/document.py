@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from netphase_core.expression.tokens import MAX_CHARACTERS, MAX_NAME
+from netphase_core.expression.tokens import MAX_CHARACTERS
 from netphase_core.study import fields, links
 from netphase_core.study.fields import fault
 from netphase_core.study.library.couplings import expand
@@ -79,10 +79,7 @@ def _read_sets(value: object) -> dict[str, dict[str, float]]:
     sets = fields.table(value, "sets")
     check_limit(len(sets), MAX_GROUPS, "named sets")
     return {
-        fields.text(name, "sets", MAX_LABEL): {
-            key: fields.number(entry, f"sets.{name}.{key[:MAX_NAME]}")
-            for key, entry in fields.table(values, f"sets.{name}").items()
-        }
+        fields.text(name, "sets", MAX_LABEL): fields.by_name(values, f"sets.{name}", fields.number)
         for name, values in sets.items()
     }
 
@@ -93,10 +90,7 @@ def _read_group(value: object, number: int) -> Group:
     size = fields.whole(given.get("size", 1), f"{place}.size", MAX_ELEMENTS)
 
     def values(key: str) -> dict[str, PerElement]:
-        entries = fields.table(given.get(key, {}), f"{place}.{key}")
-        return {
-            name: fields.per_element(entry, f"{place}.{key}.{name[:MAX_NAME]}", size) for name, entry in entries.items()
-        }
+        return fields.by_name(given.get(key, {}), f"{place}.{key}", fields.per_element, size)
 
     def texts(key: str) -> tuple[str, ...]:
         return tuple(
@@ -117,10 +111,7 @@ def _read_group(value: object, number: int) -> Group:
         angles=tuple(dict.fromkeys(texts("angles"))),
         labels=texts("labels"),
         noise=values("noise"),
-        names={
-            name: fields.text(entry, f"{place}.names.{name[:MAX_NAME]}", MAX_LABEL)
-            for name, entry in fields.table(given.get("names", {}), f"{place}.names").items()
-        },
+        names=fields.by_name(given.get("names", {}), f"{place}.names", fields.text, MAX_LABEL),
     )
     return with_model(group, given["model"], place) if "model" in given else group
 
@@ -137,16 +128,10 @@ def _read_coupling(value: object, number: int, groups: list[Group]) -> Coupling:
 
     source, target = end("source"), end("target")
     linked = _read_links(given, place, sizes[source], sizes[target], source == target)
-    terms = fields.table(given.get("terms", {}), f"{place}.terms")
-    parameters = fields.table(given.get("parameters", {}), f"{place}.parameters")
-    coupling = Coupling(
-        source,
-        target,
-        {name: fields.text(text, f"{place}.terms.{name[:MAX_NAME]}", MAX_CHARACTERS) for name, text in terms.items()},
-        *linked,
-        {name: fields.number(entry, f"{place}.parameters.{name[:MAX_NAME]}") for name, entry in parameters.items()},
-        fields.number(given.get("scale", 1.0), f"{place}.scale"),
-    )
+    terms = fields.by_name(given.get("terms", {}), f"{place}.terms", fields.text, MAX_CHARACTERS)
+    parameters = fields.by_name(given.get("parameters", {}), f"{place}.parameters", fields.number)
+    scale = fields.number(given.get("scale", 1.0), f"{place}.scale")
+    coupling = Coupling(source, target, terms, *linked, parameters, scale)
     if "model" not in given:
         if "variable" in given:
             raise fault(f"{place}.variable", "This goes with a library 'model'; 'terms' name their own variables.")

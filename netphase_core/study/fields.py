@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from numbers import Integral, Real
 from typing import Any, TypeVar
@@ -11,7 +11,7 @@ import numpy as np
 
 from netphase_core.errors import NetphaseError
 from netphase_core.expression.numbers import read_number
-from netphase_core.expression.tokens import nearest
+from netphase_core.expression.tokens import MAX_NAME, nearest
 from netphase_core.study.schema import PerElement
 
 Word = TypeVar("Word", bound=str)
@@ -63,6 +63,11 @@ def table(value: object, place: str, keys: Collection[str] | None = None) -> dic
         if keys is not None and key not in keys:
             raise fault(place, f"Unknown key {quoted(key)}. {hint(key, keys)}")
     return {key: entry for key, entry in value.items() if entry is not None or keys is None}
+
+
+def by_name(value: object, place: str, read: Callable[..., Any], *limits: int) -> dict[str, Any]:
+    """A table whose keys are the user's own names, with each entry read at its own place."""
+    return {name: read(entry, f"{place}.{name[:MAX_NAME]}", *limits) for name, entry in table(value, place).items()}
 
 
 def is_list(value: object) -> bool:
