@@ -8,11 +8,11 @@ from netphase_core.expression.tokens import MAX_CHARACTERS
 from netphase_core.study import fields, links
 from netphase_core.study.fields import fault
 from netphase_core.study.library.couplings import expand
-from netphase_core.study.library.models import model_of, with_model
+from netphase_core.study.library.models import is_library_model, with_model
 from netphase_core.study.limits import MAX_ELEMENTS, MAX_GROUPS, MAX_LABEL, MAX_TITLE, MAX_TOPOLOGY_LINKS, check_limit
 from netphase_core.study.resolve import check_forcing, resolve
 from netphase_core.study.schema import Coupling, Forcing, Group, Origin, PerElement, Study
-from netphase_core.study.settings import forcing_table, origin_table, read_forcing, read_origin
+from netphase_core.study.settings import forcing_table, read_forcing, read_origin, settings_table
 
 FORMAT = 1
 
@@ -39,7 +39,7 @@ def from_document(document: Mapping[str, Any]) -> Study:
         check_limit(made, MAX_TOPOLOGY_LINKS, "links from topologies")
     study = Study(
         # A model that a synapse has added to is no longer the library's.
-        tuple(group if model_of(group) else replace(group, model=None) for group in groups),
+        tuple(group if is_library_model(group) else replace(group, model=None) for group in groups),
         tuple(couplings),
         read_origin(fields.table(given.get("cycle", {}), "cycle", ["origin"]).get("origin", {})),
         read_forcing(given.get("forcing", {})),
@@ -61,7 +61,7 @@ def to_document(study: Study, *, as_edges: bool = False) -> dict[str, Any]:
         "time_unit": study.time_unit,
         "group": [_group_table(group) for group in study.groups],
         "coupling": [_coupling_table(coupling, sizes, as_edges) for coupling in study.couplings],
-        "cycle": {"origin": origin_table(study.origin)} if study.origin != Origin() else {},
+        "cycle": {"origin": settings_table(study.origin)} if study.origin != Origin() else {},
         "forcing": forcing_table(study.forcing) if study.forcing != Forcing() else {},
         "sets": {name: {key: float(value) for key, value in values.items()} for name, values in study.sets.items()},
     }
@@ -159,7 +159,7 @@ def _group_table(group: Group) -> dict[str, Any]:
     table = {
         "name": group.name,
         "size": int(group.size),
-        **({"model": group.model} if model_of(group) else {"equations": group.equations}),
+        **({"model": group.model} if is_library_model(group) else {"equations": group.equations}),
         "parameters": {name: fields.plain(value) for name, value in group.parameters.items()},
         "initial": {name: fields.plain(value) for name, value in group.initial.items()},
         "angles": list(group.angles),

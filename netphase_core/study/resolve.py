@@ -136,11 +136,9 @@ def is_kick(term: str) -> bool:
 
 
 def _terms(coupling: Coupling, source: Scope, target: Scope, place: str) -> tuple[_Terms, tuple[str, ...], _Terms]:
-    parameters, terms, kicks = (
-        tuple(coupling.parameters),
-        list[tuple[str, Expression]](),
-        list[tuple[str, Expression]](),
-    )
+    parameters = tuple(coupling.parameters)
+    terms: list[tuple[str, Expression]] = []
+    kicks: list[tuple[str, Expression]] = []
     for key, text in coupling.terms.items():
         if kick := _KICK.match(text):
             if not source.equations.resets:

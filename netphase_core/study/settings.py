@@ -46,8 +46,8 @@ def read_forcing(value: object) -> Forcing:
 
 
 def check_origin(origin: Origin) -> None:
-    given = origin_table(origin)
-    _refuse_text(given, origin_table(read_origin(given)), "cycle.origin")
+    given = settings_table(origin)
+    _refuse_text(given, settings_table(read_origin(given)), "cycle.origin")
 
 
 def reread_forcing(forcing: Forcing) -> Forcing:
@@ -64,18 +64,14 @@ def _refuse_text(given: dict[str, Any], read: dict[str, Any], place: str) -> Non
                 raise fault(f"{place}.{key}", f"Expected a number, not the text {fields.quoted(old)}.")
 
 
-def origin_table(origin: Origin) -> dict[str, Any]:
-    return _table(origin)
-
-
 def forcing_table(forcing: Forcing) -> dict[str, Any]:
     """The settings that few studies use are written only where they are used."""
-    table = _table(forcing) | ({} if forcing.custom is None else {"custom": custom_table(forcing.custom)})
+    table = settings_table(forcing) | ({} if forcing.custom is None else {"custom": custom_table(forcing.custom)})
     unused = [key for key in ("margin", "zero_mean", "calibrate") if table.get(key) == getattr(Forcing, key)]
     return {key: value for key, value in table.items() if key not in unused}
 
 
-def _table(settings: Origin | Forcing) -> dict[str, Any]:
+def settings_table(settings: Origin | Forcing) -> dict[str, Any]:
     values = {field.name: getattr(settings, field.name) for field in fields_of(settings)}
     return {key: fields.plain(value) for key, value in values.items() if value is not None}
 

@@ -213,13 +213,9 @@ def with_model(group: Group, name: object, place: str) -> Group:
     )
 
 
-def model_of(group: Group) -> Model | None:
-    """The library's entry, if the group is still exactly that model."""
+def is_library_model(group: Group) -> bool:
+    """Whether the group is still exactly the model that it names."""
     model = MODELS.get(group.model or "")
     if model is None or model.equations != group.equations:
-        return None
-    return (
-        model
-        if (model.parameters.keys(), model.initial.keys()) == (group.parameters.keys(), group.initial.keys())
-        else None
-    )
+        return False
+    return model.parameters.keys() == group.parameters.keys() and model.initial.keys() == group.initial.keys()
