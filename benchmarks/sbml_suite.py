@@ -15,7 +15,7 @@ import numpy as np
 
 from netphase_core.analyses.trace import trace
 from netphase_core.errors import NetphaseError
-from netphase_core.formats.load import read_bytes
+from netphase_core.formats.load import read_file
 from netphase_core.formats.sbml.draft import Draft
 from netphase_core.formats.sbml.quantities import declared, size_of
 
@@ -50,7 +50,7 @@ def verdict(settings_path):
     path = max(folder.glob(f"{case}-sbml-l?v?.xml"))
     settings = read_settings(settings_path)
     try:
-        study = read_bytes(path.read_bytes(), path.name)
+        study = read_file(path.read_bytes(), path.name)
         result = trace(study, float(settings["duration"][0]), int(settings["steps"][0]) + 1)
     except NetphaseError as error:
         feature = error.details.get("feature")

@@ -9,7 +9,9 @@ import openpyxl
 import pytest
 
 from netphase_core.errors import NetphaseError
+from netphase_core.formats.build import network
 from netphase_core.formats.load import read_file
+from netphase_core.study.schema import Study
 
 CASES = Path(__file__).parent / "cases" / "files"
 K = np.array([[0, -2, 0, 1, 0], [3, 0, -1, 0, 0], [0, 1, 0, 0, 2], [0, 0, 5, 0, -3], [1, 0, 0, 4, 0]])
@@ -17,6 +19,12 @@ K = np.array([[0, -2, 0, 1, 0], [3, 0, -1, 0, 0], [0, 1, 0, 0, 2], [0, 0, 5, 0, 
 
 def read(content, filename="upload", **options):
     return read_file(content.encode() if isinstance(content, str) else content, filename, **options)
+
+
+def read_bytes(data, filename, **options):
+    """Like `load`, with nothing read from disk."""
+    content = read_file(data, filename, **options)
+    return content if isinstance(content, Study) else network(content)
 
 
 def refused(content, filename="upload", **options):
@@ -28,6 +36,12 @@ def refused(content, filename="upload", **options):
 
 def said(found):
     return "\n".join(found.notes)
+
+
+def matrix_of(found):
+    dense = np.zeros((found.size, found.size))
+    dense[found.targets, found.sources] = found.weights
+    return dense
 
 
 def links(found):

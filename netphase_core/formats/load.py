@@ -27,7 +27,7 @@ from netphase_core.study.syntax import read_json, read_toml
 from netphase_core.study.values import Values, with_values
 from netphase_core.study.write import to_json, to_toml
 
-__all__ = ["CouplingFile", "Options", "load", "open_file", "read_bytes", "read_file", "save"]
+__all__ = ["CouplingFile", "Options", "load", "open_file", "read_file", "save"]
 
 
 def load(
@@ -42,14 +42,11 @@ def load(
     assumed. Those on a study file or a model are rare and may change the result, so they are warnings too.
     """
     content = open_file(name_or_path, as_network=as_network, **options)
-    for note in content.notes if isinstance(content, Study) else ():
+    if isinstance(content, CouplingFile):
+        return with_values(network(content), set)
+    for note in content.notes:
         warnings.warn(note, stacklevel=2)
-    return with_values(_as_study(content), set)
-
-
-def read_bytes(data: bytes, filename: str, **options: Unpack[Options]) -> Study:
-    """Like `load`, for an upload. The name is only a hint at the format: nothing is read from disk."""
-    return _as_study(read_file(data, filename, **options))
+    return with_values(content, set)
 
 
 def open_file(
@@ -144,7 +141,3 @@ def _read_study(
     if suffix == ".toml" or re.search(r"^[ \t]*+\[\[?[ \t]*+group[ \t]*+\]", text, re.MULTILINE):
         return with_cells(read_toml(text), cells)
     return None
-
-
-def _as_study(content: Study | CouplingFile) -> Study:
-    return content if isinstance(content, Study) else network(content)

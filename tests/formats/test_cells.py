@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from coupling_files import read_bytes
 
 import netphase_core as npc
 from netphase_core.formats.disk import in_folder
-from netphase_core.formats.load import read_bytes
 from netphase_core.formats.networks.generators import generate
 from netphase_core.formats.relink import with_links
 from netphase_core.study.document import to_document

@@ -4,9 +4,10 @@ import json
 import random
 
 import pytest
+from coupling_files import read_bytes
 
 from netphase_core.errors import NetphaseError
-from netphase_core.formats.load import load, read_bytes
+from netphase_core.formats.load import load
 from netphase_core.study.document import from_document, to_document
 from netphase_core.study.typeset import typeset
 from netphase_core.study.write import to_toml

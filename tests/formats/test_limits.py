@@ -9,9 +9,10 @@ import zlib
 import numpy as np
 import openpyxl
 import pytest
+from coupling_files import read_bytes
 
 from netphase_core.errors import NetphaseError
-from netphase_core.formats.load import load, read_bytes
+from netphase_core.formats.load import load
 from netphase_core.study import limits
 from netphase_core.study.write import to_json
 

@@ -9,10 +9,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from coupling_files import read_bytes
 
 from netphase_core.errors import NetphaseError
 from netphase_core.expression.text import to_text
-from netphase_core.formats.load import load, read_bytes, save
+from netphase_core.formats.load import load, save
 from netphase_core.study.catalogue import PRESETS, preset_path
 from netphase_core.study.document import from_document, to_document
 from netphase_core.study.resolve import check_forcing, resolve

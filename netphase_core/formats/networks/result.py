@@ -46,12 +46,6 @@ class CouplingFile:
     notes: tuple[str, ...] = ()
     unused: tuple[str, ...] = ()  # numeric columns or attributes, which the option `name` would make the weights
 
-    def matrix(self) -> Floats:
-        """Dense, with a row for each target."""
-        dense = np.zeros((self.size, self.size))
-        dense[self.targets, self.sources] = self.weights
-        return dense
-
     def noting(self, *notes: str) -> "CouplingFile":
         return replace(self, notes=(*self.notes, *notes))
 

@@ -5,7 +5,7 @@ import pickle
 import networkx as nx
 import numpy as np
 import pytest
-from coupling_files import saved, workbook
+from coupling_files import matrix_of, saved, workbook
 from scipy import io as matlab
 from scipy import sparse
 
@@ -74,14 +74,14 @@ NAMED_FILES = {
 @pytest.mark.parametrize("kind", FILES)
 def test_each_format_gives_the_same_matrix_whatever_the_file_is_called(kind):
     found = read_file(FILES[kind](), "upload")
-    assert np.array_equal(found.matrix(), K)
+    assert np.array_equal(matrix_of(found), K)
     assert found.labels == ()
 
 
 @pytest.mark.parametrize("kind", NAMED_FILES)
 def test_names_are_kept(kind):
     found = read_file(NAMED_FILES[kind](), "upload")
-    assert np.array_equal(found.matrix(), K)
+    assert np.array_equal(matrix_of(found), K)
     assert found.labels == NAMES
 
 
@@ -114,7 +114,7 @@ def test_several_candidates_need_a_name(data):
     with pytest.raises(NetphaseError) as caught:
         read_file(data, "upload")
     assert caught.value.details == {"option": "name", "choices": ["A", "B"]}
-    assert np.array_equal(read_file(data, "upload", name="B").matrix(), K)
+    assert np.array_equal(matrix_of(read_file(data, "upload", name="B")), K)
     with pytest.raises(NetphaseError, match="'C'"):
         read_file(data, "upload", name="C")
 
@@ -124,7 +124,7 @@ def test_graphml_defaults_parallel_edges_and_undirected_links():
     <graph edgedefault="undirected"><node id="a"/><node id="b"/><node id="alone"/>
     <edge source="a" target="b"/><edge source="b" target="a"><data key="w">2</data></edge><edge source="a" target="a"/>
     </graph></graphml>"""
-    assert read_file(text.encode(), "g.xml").matrix().tolist() == [[0.5, 2.5, 0], [2.5, 0, 0], [0, 0, 0]]
+    assert matrix_of(read_file(text.encode(), "g.xml")).tolist() == [[0.5, 2.5, 0], [2.5, 0, 0], [0, 0, 0]]
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.io
-from coupling_files import CASES, K, edited, links, read, refused, said, saved, workbook, zipped
+from coupling_files import CASES, K, edited, links, matrix_of, read, refused, said, saved, workbook, zipped
 from scipy import sparse
 
 from netphase_core.errors import NetphaseError
@@ -45,7 +45,7 @@ def test_samples_whatever_they_are_called_and_however_they_are_compressed(name):
         (gzip.compress(data), name + ".gz"),
         (bz2.compress(data), ""),
     ]:
-        assert np.array_equal(read(content, called).matrix(), RIGHT[name])
+        assert np.array_equal(matrix_of(read(content, called)), RIGHT[name])
     assert network(CASES / name).groups[0].size == len(RIGHT[name])
 
 
@@ -85,7 +85,7 @@ def test_every_kind_of_matrix_market_file(layout, field, symmetry):
     matrix = {"real": matrix / 8, "integer": matrix, "complex": matrix + 0j, "pattern": 1.0 * (matrix != 0)}[field]
     text = saved(scipy.io.mmwrite, layout(matrix), field=field, symmetry=symmetry).decode()
     for form in (text, text.rstrip() + " ", "\n" + text[1:].upper().replace("\n", "\r\n\r\n"), text.replace(" ", "\t")):
-        assert np.array_equal(read(form).matrix(), matrix)
+        assert np.array_equal(matrix_of(read(form)), matrix)
     assert "cut short" in refused(text.rstrip().rpartition("\n")[0]).message
     assert "size line is wrong" in refused(text + text.splitlines()[-1]).message
 
@@ -103,7 +103,7 @@ MARKET = "%%MatrixMarket matrix coordinate real general\n"
     ],
 )
 def test_what_scipy_alone_would_misread(text, matrix):
-    assert read(text).matrix().tolist() == matrix
+    assert matrix_of(read(text)).tolist() == matrix
 
 
 @pytest.mark.parametrize("kind", ["i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", "f4", "f8", "?"])
@@ -111,32 +111,32 @@ def test_every_class_of_a_mat_file(kind):
     matrix = (abs(K) * 50 if kind[0] == "u" else K * 25).astype(kind)
     for layout, compressed in itertools.product((np.array, sparse.csc_array), (False, True)):
         data = saved(scipy.io.savemat, {"K": layout(matrix)}, do_compression=compressed)
-        assert np.array_equal(read(data).matrix(), matrix)
+        assert np.array_equal(matrix_of(read(data)), matrix)
 
 
 def test_matlab_calls_the_bytes_of_a_logical_sparse_matrix_doubles():
     data = saved(scipy.io.savemat, {"K": sparse.csc_array(K != 0)})
     assert (tag := struct.pack("=2I", 2, 10)) in data
-    assert np.array_equal(read(data.replace(tag, struct.pack("=2I", 9, 10))).matrix(), K != 0)
+    assert np.array_equal(matrix_of(read(data.replace(tag, struct.pack("=2I", 9, 10)))), K != 0)
 
 
 def test_octave_gives_a_logical_sparse_matrix_the_class_of_a_full_one():
     data = saved(scipy.io.savemat, {"K": sparse.csc_array(K != 0)})
     assert (flags := struct.pack("=2I", 0x205, 10)) in data
-    assert np.array_equal(read(data.replace(flags, struct.pack("=2I", 0x209, 10))).matrix(), K != 0)
+    assert np.array_equal(matrix_of(read(data.replace(flags, struct.pack("=2I", 0x209, 10)))), K != 0)
 
 
 def test_the_subsystem_block_is_not_a_matrix():
     block = saved(scipy.io.savemat, {"x": np.ones((4, 4), "u1")})[128:].replace(b"\1\0\1\0x\0\0\0", b"\1" + bytes(7))
-    assert np.array_equal(read(saved(scipy.io.savemat, {"K": K}) + block).matrix(), K)
+    assert np.array_equal(matrix_of(read(saved(scipy.io.savemat, {"K": K}) + block)), K)
     assert "no matrix" in refused(saved(scipy.io.savemat, {"note": "f"}) + block).message
 
 
 def test_a_matrix_in_a_cell_is_found_and_a_setting_is_not_a_network():
     cell = np.empty(2, dtype=object)
     cell[:] = ["text", K]
-    assert np.array_equal(read(saved(scipy.io.savemat, {"N": 5, "c": cell})).matrix(), K)
-    assert np.array_equal(read(saved(scipy.io.savemat, {"A": K.T, "c": cell})).matrix(), K.T)
+    assert np.array_equal(matrix_of(read(saved(scipy.io.savemat, {"N": 5, "c": cell}))), K)
+    assert np.array_equal(matrix_of(read(saved(scipy.io.savemat, {"A": K.T, "c": cell}))), K.T)
     assert "no matrix" in refused(saved(scipy.io.savemat, {"N": 5, "note": "K is missing"})).message
 
 
@@ -167,7 +167,7 @@ PLAIN = octave("K", "matrix", SIZE + " 0 -2| 3 0")
     ],
 )
 def test_octaves_types_of_matrix(kind, body, matrix):
-    assert np.array_equal(read(octave("K", kind, body)).matrix(), matrix)
+    assert np.array_equal(matrix_of(read(octave("K", kind, body))), matrix)
 
 
 def test_octaves_other_variables_are_passed_over():
@@ -186,11 +186,11 @@ def test_octaves_other_variables_are_passed_over():
         octave("names", "cell", "# rows: 1|# columns: 2|" + words),
     ]
     found = read("".join(others) + PLAIN + others[0])
-    assert (found.matrix().tolist(), found.labels) == (K[:2, :2].tolist(), ("hub", "äb"))
+    assert (matrix_of(found).tolist(), found.labels) == (K[:2, :2].tolist(), ("hub", "äb"))
     two = PLAIN + octave("B", "matrix", SIZE + " 0 1| 1 0")
     assert refused(two).details["choices"] == ["K", "B"]
-    assert read(two, name="B").matrix().tolist() == [[0, 1], [1, 0]]
-    assert read("# name: ring\n# type: directed\n0,1\n2,0").matrix().tolist() == [[0, 1], [2, 0]]
+    assert matrix_of(read(two, name="B")).tolist() == [[0, 1], [1, 0]]
+    assert matrix_of(read("# name: ring\n# type: directed\n0,1\n2,0")).tolist() == [[0, 1], [2, 0]]
 
 
 def entries(form, first=1):
@@ -212,7 +212,7 @@ def entries(form, first=1):
     ids=range(8),
 )
 def test_printed_sparse_matrices(text):
-    assert np.allclose(read(text).matrix(), K)
+    assert np.allclose(matrix_of(read(text)), K)
 
 
 def test_the_size_of_a_printed_matrix():
@@ -307,7 +307,7 @@ CENTRES = "".join(f"r{k} 1.5 -2 {k}\n" for k in range(5))
 )
 def test_the_virtual_brain(members):
     found = read(zipped(members | {"tract_lengths.txt": saved(np.savetxt, K + 9)}))
-    assert (found.matrix().tolist(), found.labels) == (K.tolist(), ("r0", "r1", "r2", "r3", "r4"))
+    assert (matrix_of(found).tolist(), found.labels) == (K.tolist(), ("r0", "r1", "r2", "r3", "r4"))
     assert "delays are not used" in said(found)
 
 
@@ -331,7 +331,7 @@ RENAMED = [("workbook.xml", "book2.xml")]
 @pytest.mark.parametrize("changes", [STRICT, RENAMED, STRICT + RENAMED], ids=["strict", "renamed", "both"])
 def test_other_kinds_of_workbook(changes):
     found = read(edited(workbook(K=[list("abcde"), *K.tolist()]), *changes))
-    assert (found.matrix().tolist(), found.labels) == (K.tolist(), tuple("abcde"))
+    assert (matrix_of(found).tolist(), found.labels) == (K.tolist(), tuple("abcde"))
 
 
 def formula(cell, computed):
@@ -342,9 +342,9 @@ def formula(cell, computed):
 def test_only_formulas_that_were_computed_are_read():
     for cell in ('<c r="B1"><f>1/2</f><v>0</v></c>', '<c s="0" r="B1"><f t="array" ref="B1">1/2</f><v>0</v></c>'):
         assert "cell B1" in refused(formula(cell, computed=False)).message
-        assert read(formula(cell, computed=True)).matrix().tolist() == [[0, 0], [1, 0]]
+        assert matrix_of(read(formula(cell, computed=True))).tolist() == [[0, 0], [1, 0]]
     assert "cell B1" in refused(formula('<c r="B1" t="n"><f t="shared" si="0"/></c>', computed=True)).message
-    assert read(formula('<c r="B1"><f>1/2</f><v>0.5</v></c>', computed=False)).matrix()[0, 1] == 0.5
+    assert matrix_of(read(formula('<c r="B1"><f>1/2</f><v>0.5</v></c>', computed=False)))[0, 1] == 0.5
     assert read(workbook(K=K.tolist(), About=[["Made on", "=TODAY()"]])).size == 5
 
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from coupling_files import CASES, links, read, refused, said, workbook
+from coupling_files import CASES, links, matrix_of, read, refused, said, workbook
 
 from netphase_core.formats.build import network
 
@@ -33,7 +33,7 @@ def ring(a, b, c):
 )
 def test_sparse_numbers_are_names(ids):
     found = read(ring(*ids))
-    assert (found.labels, found.matrix().tolist()) == (ids, [[0, 0, 3], [1, 0, 0], [0, 2, 0]])
+    assert (found.labels, matrix_of(found).tolist()) == (ids, [[0, 0, 3], [1, 0, 0], [0, 2, 0]])
     pairs = np.array([[int(a), int(b)] for a, b in zip(ids, ids[1:] + ids[:1], strict=True)])
     assert network(pairs).groups[0].labels == tuple(str(int(each)) for each in ids)
 
@@ -100,7 +100,7 @@ def test_names_that_differ_on_purpose_are_kept_with_a_note():
 
 
 def test_columns_are_matched_to_rows_in_any_case():
-    assert read(",C,A,B\na,2,0,0.5\nb,0,1.5,0\nc,0,4,2\n").matrix().tolist() == M
+    assert matrix_of(read(",C,A,B\na,2,0,0.5\nb,0,1.5,0\nc,0,4,2\n")).tolist() == M
 
 
 @pytest.mark.parametrize("separator", [",", ";", " ", "\t"])
@@ -117,9 +117,9 @@ def test_a_row_that_starts_like_a_comment(separator):
 def test_a_one_sided_matrix_offers_the_symmetric_reading(half):
     whole = np.add(M, np.transpose(M)) + np.eye(3) / 2
     text = "\n".join(" ".join(map(str, row)) for row in half(whole))
-    assert np.array_equal((found := read(text)).matrix(), half(whole))
+    assert np.array_equal(matrix_of(found := read(text)), half(whole))
     assert "--undirected" in said(found)
-    assert np.array_equal(read(text, undirected=True).matrix(), whole)
+    assert np.array_equal(matrix_of(read(text, undirected=True)), whole)
     assert "--undirected" not in said(read(text, undirected=False)) + said(read(PLAIN))
 
 
@@ -148,7 +148,7 @@ def test_a_one_sided_matrix_offers_the_symmetric_reading(half):
 )
 def test_what_surrounds_a_matrix_is_left_out_with_a_note(text, note, separator):
     found = read(text.replace(",", separator))
-    assert found.matrix().tolist() == M
+    assert matrix_of(found).tolist() == M
     assert note in said(found)
 
 
@@ -172,7 +172,7 @@ def test_elements_may_have_the_names_of_totals_and_units():
     assert read(HEADER + "A,V,1\nV,A,2\n").labels == ("A", "V")
     assert read(SIDE.replace("c", "all")).labels == ("a", "b", "all")
     assert read((",a,b,c\n" + SIDE).replace("c", "SuM")).labels == ("a", "b", "SuM")
-    assert read("a,b,c\n-,-,-\n1,-,2\n3,4,-\n").matrix().tolist() == [[0, 0, 0], [1, 0, 2], [3, 4, 0]]
+    assert matrix_of(read("a,b,c\n-,-,-\n1,-,2\n3,4,-\n")).tolist() == [[0, 0, 0], [1, 0, 2], [3, 4, 0]]
 
 
 def test_totals_without_names_that_leave_a_square_get_a_note():

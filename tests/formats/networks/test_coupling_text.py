@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from coupling_files import matrix_of
 
 from netphase_core.errors import NetphaseError
 from netphase_core.formats.load import read_file
@@ -92,7 +93,7 @@ def test_every_table_in_every_dialect_gives_the_clean_matrix(table, dialect):
     for name, around in SURROUNDINGS.items():
         for spaced in (text, text.replace("\n", "\n\n")):
             found = read(around.format(spaced))
-            assert found.matrix().tolist() == K, name
+            assert matrix_of(found).tolist() == K, name
             assert found.labels == labels, name
 
 
@@ -156,19 +157,19 @@ def test_every_table_in_every_dialect_gives_the_clean_matrix(table, dialect):
     ],
 )
 def test_pasted_and_exported_forms(text):
-    assert read(text).matrix().tolist() == K
+    assert matrix_of(read(text)).tolist() == K
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "\r\r\n"])
 def test_encodings_and_line_ends(encoding, line_end):
     found = read_file(NAMED.replace("a", "Größe").replace("\n", line_end).encode(encoding), "k.csv")
-    assert (found.matrix().tolist(), found.labels) == (K, ("Größe", "b", "c"))
+    assert (matrix_of(found).tolist(), found.labels) == (K, ("Größe", "b", "c"))
 
 
 def test_a_name_is_one_element_however_its_accent_is_stored():
     data = "Zoë,b,1\nb,Zoe\u0308,2\n".encode() + b"Zo\xc3\xab,Zo\xeb,3"
-    assert read_file(data, "k.csv").matrix().tolist() == [[3, 2], [1, 0]]
+    assert matrix_of(read_file(data, "k.csv")).tolist() == [[3, 2], [1, 0]]
 
 
 @pytest.mark.parametrize(("name", "encoding"), [("ニューロン", "cp932"), ("клетка", "cp1251")])
@@ -204,7 +205,7 @@ def test_other_code_pages_are_guessed_aloud(name, encoding):
     ],
 )
 def test_small_tables_that_could_be_taken_for_something_else(text, matrix):
-    assert np.array_equal(read(text).matrix(), matrix)
+    assert np.array_equal(matrix_of(read(text)), matrix)
 
 
 @pytest.mark.parametrize(
@@ -225,14 +226,14 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(text, option, value,
         read(text)
     assert caught.value.details["option"] == option
     assert value in caught.value.details["choices"]
-    assert read(text, **{option: value}).matrix().tolist() == matrix
+    assert matrix_of(read(text, **{option: value})).tolist() == matrix
 
 
 def test_options_and_notes():
-    assert read(CLEAN, transpose=True).matrix().T.tolist() == K
+    assert matrix_of(read(CLEAN, transpose=True)).T.tolist() == K
     assert "rows are targets" in read(CLEAN).notes[0]
     shifted = read(EDGES, first_index=0, size=5)
-    assert shifted.matrix()[1:4, 1:4].tolist() == K
+    assert matrix_of(shifted)[1:4, 1:4].tolist() == K
     assert "No link touches 2 elements." in shifted.notes
     assert read("# x,y,z\n" + CLEAN).labels == ("x", "y", "z")
 

@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.io
+from coupling_files import matrix_of
 from scipy import sparse
 
 from netphase_core.errors import NetphaseError
@@ -55,7 +56,7 @@ def written(write, *arguments, **options):
 
 @pytest.mark.parametrize("kind", SAME)
 def test_the_same_matrix(kind):
-    assert read(SAME[kind]).matrix().tolist() == K
+    assert matrix_of(read(SAME[kind])).tolist() == K
 
 
 def test_an_element_may_have_the_name_of_a_joining_word():
@@ -64,7 +65,7 @@ def test_an_element_may_have_the_name_of_a_joining_word():
 
 def test_a_first_edge_is_not_taken_for_the_names_of_a_matrix():
     found = read(",source,target,weight\n0,1,2,1\n1,2,3,1\n2,3,4,1\n3,4,1,1\n")
-    assert np.array_equal(found.matrix(), np.roll(np.eye(4), 1, axis=0))
+    assert np.array_equal(matrix_of(found), np.roll(np.eye(4), 1, axis=0))
 
 
 @pytest.mark.parametrize(
@@ -103,12 +104,12 @@ def test_refusals_name_the_cause(text, cause):
 def test_a_symmetric_matrix_market_file_has_both_triangles():
     both = np.add(K, np.transpose(K))
     data = written(scipy.io.mmwrite, sparse.coo_array(both), symmetry="symmetric")
-    assert np.array_equal(read_file(data, "K.mtx").matrix(), both)
+    assert np.array_equal(matrix_of(read_file(data, "K.mtx")), both)
 
 
 def test_a_mat_file_of_version_4_in_big_endian_order():
     data = struct.pack(">5I", 1000, 3, 3, 0, 2) + b"K\0" + np.array(K, ">f8").tobytes("F")
-    assert read_file(data, "K.mat").matrix().tolist() == K
+    assert matrix_of(read_file(data, "K.mat")).tolist() == K
 
 
 def test_a_compressed_variable_is_read_up_to_its_checksum():

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from coupling_files import matrix_of
 from scipy.sparse import coo_array, csgraph
 
 from netphase_core.errors import NetphaseError
@@ -42,7 +43,7 @@ def test_shapes():
 
 @pytest.mark.parametrize("kind", ["random", "small-world", "scale-free"])
 def test_the_seed_decides(kind):
-    first, again, other = (generate(kind, 30, seed=seed).matrix() for seed in (1, 1, 2))
+    first, again, other = (matrix_of(generate(kind, 30, seed=seed)) for seed in (1, 1, 2))
     assert np.array_equal(first, again)
     assert not np.array_equal(first, other)
 
@@ -64,5 +65,5 @@ def test_a_state_is_dealt_out_element_by_element():
 def test_new_links_leave_a_valid_study_with_the_same_equations(name, size):
     before, links = load(CASES / f"{name}.toml"), generate("chain", size)
     after = to_document(from_document(to_document(with_links(before, links))))
-    assert after["coupling"][0]["matrix"] == links.matrix().tolist()
+    assert after["coupling"][0]["matrix"] == matrix_of(links).tolist()
     assert after["group"][0]["equations"] == before.groups[0].equations

@@ -1,9 +1,9 @@
 """Writes small SBML documents, and works out the numbers of the studies that they become."""
 
 import libsbml
+from coupling_files import read_bytes
 
 from netphase_core.expression.evaluate import evaluate
-from netphase_core.formats.load import read_bytes
 from netphase_core.study.resolve import resolve
 
 LISTS = {

@@ -6,10 +6,10 @@ import sys
 import zipfile
 
 import pytest
+from coupling_files import read_bytes
 from formats.sbml.documents import CLOCK, DECAY, at_start, document, tag
 
 from netphase_core.errors import NetphaseError
-from netphase_core.formats.load import read_bytes
 from netphase_core.formats.sbml import antimony_text, read_model
 
 MODEL = document(*DECAY, name="Zerfall é")

@@ -1,6 +1,7 @@
 """What species, reactions, rules and initial assignments become."""
 
 import pytest
+from coupling_files import read_bytes
 from formats.sbml.documents import (
     CLOCK,
     DECAY,
@@ -19,7 +20,6 @@ from formats.sbml.documents import (
     tag,
 )
 
-from netphase_core.formats.load import read_bytes
 from netphase_core.study.resolve import resolve
 from netphase_core.study.write import to_toml
 

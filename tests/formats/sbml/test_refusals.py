@@ -1,6 +1,7 @@
 """What cannot be read is refused by name, and nothing outside the file is touched."""
 
 import pytest
+from coupling_files import read_bytes
 from formats.sbml.documents import (
     CLOCK,
     DECAY,
@@ -20,7 +21,6 @@ from formats.sbml.documents import (
 )
 
 from netphase_core.errors import NetphaseError
-from netphase_core.formats.load import read_bytes
 
 PACKAGE = 'xmlns:{0}="http://www.sbml.org/sbml/level3/version1/{0}/version1" {0}:required="{1}"'
 LEVEL_1 = """<sbml xmlns="http://www.sbml.org/sbml/level1" level="1" version="2"><model>

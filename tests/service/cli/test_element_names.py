@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 import plotly.graph_objects as go
 import pytest
+from coupling_files import read_bytes
 from scipy.io import loadmat
 
 import netphase_core as npc
 from netphase_core import figures
-from netphase_core.formats.load import read_bytes
 from netphase_service.exports import files, tables
 from netphase_service.exports.report import report
 from netphase_service.page.grids import grid
