@@ -18,10 +18,9 @@ SHAPES: dict[Shape, tuple[str, ...]] = {  # with the keys that each takes
     "square": ("width", "count", "invert"),
     "samples": ("samples", "times", "invert"),
 }
-_PLACE = "forcing.custom"
 
 
-def read_custom(value: object, place: str = _PLACE) -> CustomInput:
+def read_custom(value: object, place: str = "forcing.custom") -> CustomInput:
     """From a table, or from a shape's name alone."""
     keys = [field.name for field in fields_of(CustomInput)]
     given = fields.table({"shape": value} if isinstance(value, str) else value, place, keys)

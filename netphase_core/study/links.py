@@ -1,5 +1,6 @@
 """A coupling's links: in one canonical order, and as a document's `matrix`, `edges` or `topology`."""
 
+from contextlib import suppress
 from itertools import chain
 from typing import Any
 
@@ -81,11 +82,9 @@ def links_table(coupling: Coupling, sources: int, targets: int, as_edges: bool) 
 
 def _numbers(rows: list[Any], place: str) -> Floats:
     if set(map(type, chain.from_iterable(rows))) <= {int, float, np.float64}:
-        try:
+        with suppress(OverflowError):  # the slow way names the entry
             if np.isfinite(values := np.array(rows, dtype=float)).all():
                 return values
-        except OverflowError:
-            pass  # the slow way names the entry
     return np.array(
         [
             [fields.number(entry, f"{place}, row {r}, column {c}") for c, entry in enumerate(row, 1)]

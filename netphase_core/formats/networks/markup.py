@@ -40,10 +40,8 @@ def _graphml(root: Element, top: Element) -> Graph:
         raise refusal("Part of the graph is in another file (a locator). Save it whole.")
     keys = {key.get("id"): key for key in root.iterfind("{*}key")}
     names = {name: key.get("attr.name") or str(name) for name, key in keys.items()}
-
-    def defaults(owner: str) -> dict[str, Any]:
-        own = ((name, key) for name, key in keys.items() if key.get("for", "all") in (owner, "all"))
-        return {names[name]: value for name, key in own if (value := key.findtext("{*}default", "").strip())}
+    for_edges = (name for name, key in keys.items() if key.get("for", "all") in ("edge", "all"))
+    usual = {names[name]: value for name in for_edges if (value := keys[name].findtext("{*}default", "").strip())}
 
     def data(element: Element) -> dict[str, Any]:
         given: dict[str, Any] = {}
@@ -56,7 +54,7 @@ def _graphml(root: Element, top: Element) -> Graph:
                 given["label"] = label.strip()
         return given
 
-    nodes, edges, usual = [], [], defaults("edge")
+    nodes, edges = [], []
     for graph, direction in _nested(top, "undirected"):
         nodes += [(node, data(node)) for node in graph.iterfind("{*}node")]
         for edge in graph.iterfind("{*}edge"):  # a port is only a place on its node
