@@ -41,11 +41,7 @@ Script = list[tuple[str, Json | None]]  # paths, with the body of each that was 
 
 ROOT = Path(__file__).resolve().parents[1]
 PATIENCE = 120  # seconds, for any one answer
-ACTIONS = {
-    "slider": "netphase.set('study.forcing.power', 0.0123)",
-    "edit": "netphase.set('knob.scale', 1.0123)",
-    "run": "netphase.set('view.step', 'lock'); netphase.launch('lock')",
-}
+POLL_SECONDS = 0.2
 
 
 @contextmanager
@@ -73,24 +69,40 @@ def server(folder: Path) -> Iterator[tuple[psutil.Process, int]]:
 
 
 def record(port: int, study: Json) -> dict[str, Script]:
-    """The page's requests when it opens a link to the Design step, and for each of ACTIONS. Polls count once."""
+    """The page's requests when it opens a link to the Design step, and for each action. Polls are left out."""
     origin = f"http://127.0.0.1:{port}"
     link = zlib.compress(json.dumps({"study": study, "view": {"step": "design"}}).encode())
-    heard: dict[str, Json | None] = {}
+    heard: Script = []
     scripts = {}
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        page.on("request", lambda sent: heard.update({sent.url: sent.post_data_json}))
-        page.goto(f"{origin}/#1.{base64.urlsafe_b64encode(link).decode().rstrip('=')}")
-        for name, action in {"open": "", **ACTIONS}.items():
-            page.evaluate(action)
+        page.on("request", lambda sent: heard.append((sent.url, sent.post_data_json)))
+
+        def launch() -> None:
+            page.get_by_role("button", name="Lock", exact=True).click()
+            page.wait_for_selector("#lock-panel[data-state=empty]")
+            page.get_by_role("button", name="Launch").first.click()
+
+        actions = {
+            "open": lambda: page.goto(f"{origin}/#1.{base64.urlsafe_b64encode(link).decode().rstrip('=')}"),
+            "slider": lambda: page.get_by_role("slider", name="Power").press("ArrowLeft"),
+            "edit": lambda: page.get_by_role("slider", name="Coupling scale").press("ArrowRight"),
+            "run": launch,
+        }
+        for name, action in actions.items():
+            action()
             page.wait_for_timeout(1000)
             panel = "lock" if name == "run" else "design"
             page.wait_for_selector(f"#{panel}-panel[data-state=done]", timeout=PATIENCE * 1000)
-            page.wait_for_timeout(1000)
-            scripts[name] = [(url.removeprefix(origin), body) for url, body in heard.items() if url.startswith(origin)]
+            page.wait_for_timeout(2000)
+            own = [(url.removeprefix(origin), body) for url, body in heard if url.startswith(origin)]
+            scripts[name] = [(path, body) for path, body in own if not (body and is_poll(body))]
             heard.clear()
     return scripts
+
+
+def is_poll(body: Json) -> bool:
+    return any(changed.endswith(".n_intervals") for changed in body["changedPropIds"])
 
 
 @dataclass
@@ -103,15 +115,16 @@ class Findings:
 class User:
     def __init__(self, number: int, port: int, scripts: dict[str, Script], study: Json, findings: Findings) -> None:
         self.name, self.scripts, self.findings = f"user {number}", scripts, findings
-        self.study = self.before = study
-        self.initial: list[Json] = []
+        self.study = study
+        self.stores: Json = {"client": self.name, "launched": {}}  # those that differ from the recorded ones
         self.random = random.Random(number)
         self.connection = http.client.HTTPConnection("127.0.0.1", port, timeout=PATIENCE)
 
     def fetch(self, path: str, body: bytes | None) -> bytes:
+        headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
         for last_try in (False, True):
             try:
-                self.connection.request("POST" if body else "GET", path, body, {"Content-Type": "application/json"})
+                self.connection.request("POST" if body else "GET", path, body, headers)
                 response = self.connection.getresponse()
                 break
             except ConnectionError:  # a browser too sends again when a kept connection turns out to be closed
@@ -119,37 +132,59 @@ class User:
                 if last_try:
                     raise
         content = response.read()
-        assert response.status == 200, f"status {response.status} for {path}"
+        assert response.status in (200, 204), f"status {response.status} for {path}"
         return content
 
+    def post(self, path: str, recorded: Json, *, poll: bool) -> Json:
+        """Post a recorded request with this user's stores in it, and keep those that come back."""
+        network = {key: part for key, part in self.study.items() if key not in ("title", "forcing")}
+        stores = {**self.stores, "study": self.study, "network": network}
+
+        def own(given: Any) -> Any:
+            if isinstance(given, list) or not isinstance(given["id"], str) or given["id"] not in stores:
+                return given
+            is_new_panel = given["id"].endswith("-answer") and not given["value"] and not poll
+            return given if is_new_panel else {**given, "value": stores[given["id"]]}
+
+        body = {**recorded, **{key: list(map(own, recorded.get(key) or ())) for key in ("inputs", "state")}}
+        reply = orjson.loads(self.fetch(path, orjson.dumps(body)) or b"{}")
+        changes, aside = reply.get("response", {}), reply.get("sideUpdate", {})
+        assert not aside.get("said"), aside["said"]
+        for name, props in changes.items():
+            if name.endswith("-answer") or name in ("rhythm", "change"):
+                self.stores[name] = props["data"]
+        if "launched" in aside:
+            self.stores["launched"] = aside["launched"]["data"]["operations"][0]["params"]["value"]
+        self.study = changes.get("study", {}).get("data", self.study)
+        return dict(changes)
+
     def ask(self, path: str, recorded: Json, until: float) -> Json:
-        """Post a recorded request with this user's study in it, and poll as assets/js/panels.js does."""
-        body = {**recorded, "client": self.name}
-        body["study"] = {key: self.study[key] for key in recorded["study"] if key in self.study}
-        if "before" in recorded.get("temp", {}):
-            body["temp"] = {"before": self.before}
-        data, polls = orjson.dumps(body), 0
-        while (reply := orjson.loads(self.fetch(path, data)))["state"] == "working":
+        """Poll as a panel's dcc.Interval does."""
+        changes = self.post(path, recorded, poll=False)
+        while any("max_intervals" in props for props in changes.values()):
             if time.monotonic() > until:
-                raise TimeoutError(f"no answer from {path}")
-            time.sleep(min(0.02 * (polls := polls + 1), 0.5))
-        assert reply["state"] == "done", reply["error"]["message"]
-        return dict(reply)
+                raise TimeoutError(f"no answer for {recorded['output'][:40]}")
+            time.sleep(POLL_SECONDS)
+            changes = self.post(path, recorded, poll=True)
+        for name, props in changes.items():
+            assert not name.endswith("-answer") or props["data"]["state"] != "failed", props["data"]["words"]
+        return changes
 
     def play(self, action: str, until: float) -> None:
+        seen: Json = {}
         for path, recorded in self.scripts[action]:
-            if recorded is None:
+            if recorded:
+                seen |= self.ask(path, recorded, until)
+            else:
                 self.fetch(path, None)
-                continue
-            reply, power = self.ask(path, recorded, until), self.study["forcing"]["power"]
-            facts = reply.get("set", {})
-            if "facts.design" in facts:
-                assert facts["facts.design"]["forcing"]["power"] == power, "another user's design"
-            if "facts.cycle" in facts:
-                self.initial = facts["facts.cycle"]["initial"]
-                self.findings.periods.append((self.study, facts["facts.cycle"]["period"]))
-            if path.endswith("/lock"):
-                assert f'"{power:.3g}"' in json.dumps(reply["props"]["runs"]), "another user's run"
+        forcing = self.study["forcing"]
+        if action == "run":
+            assert f'"{forcing["power"]:.3g}"' in json.dumps(seen["runs"]), "another user's run"
+            return
+        (target,) = seen["gamma-plot"]["figure"]["layout"]["shapes"]
+        assert abs(target["x0"] - forcing.get("target", 0)) < 1e-9, "another user's design"
+        if action != "slider":
+            self.findings.periods.append((self.study, seen["verdict"]["children"][1]["props"]["children"]))
 
     def act(self, action: str) -> None:
         began = time.monotonic()
@@ -175,10 +210,9 @@ class User:
                 if self.random.random() < 0.5:
                     self.act("run")
                     continue
-                groups = [{**group, "initial": x} for group, x in zip(self.study["group"], self.initial, strict=True)]
-                self.before = self.study
-                self.study = scaled({**self.study, "group": groups}, self.random.uniform(0.9, 1.1))
+                self.stores["entered"] = [{"name": "scale", "value": self.random.uniform(0.9, 1.1), "gesture": "a"}]
                 self.act("edit")
+                self.stores["entered"] = []
 
     def occupy(self, until: float) -> None:
         """Keep one job on a large network going for the whole lecture."""

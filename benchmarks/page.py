@@ -17,13 +17,22 @@ from unit import REFERENCE, measure_unit
 PRESETS = {"ring": "Travelling pulse on a ring", "random": "Random network"}
 WATCH = """
     window.drawn = {};
-    document.addEventListener("keydown", (event) => ([window.pressed, window.drawn] = [event.timeStamp, {}]), true);
-    document.addEventListener("netphase:drawn", ({ detail: plot }) => {
-        if (plot) requestAnimationFrame(() => setTimeout(() => (window.drawn[plot.id] ??= performance.now())));
-    });
+    for (const type of ["keydown", "pointerdown"])
+        document.addEventListener(type, (event) => ([window.pressed, window.drawn] = [event.timeStamp, {}]), true);
+    new MutationObserver(() => {
+        for (const plot of document.getElementsByClassName("js-plotly-plot")) {
+            if (!plot.on || plot.watched) continue;
+            plot.watched = true;
+            for (const event of ["plotly_afterplot", "plotly_transitioning"]) plot.on(event, () => seen(plot));
+            seen(plot);
+        }
+    }).observe(document, { subtree: true, attributeFilter: ["class"] });
+    function seen({ data, parentElement: { id } }) {
+        if (data?.length) requestAnimationFrame(() => setTimeout(() => (window.drawn[id] ??= performance.now())));
+    }
 """
 LAST_DRAWN = "plots => plots.every(id => drawn[id]) && Math.max(...plots.map(id => drawn[id])) - (window.pressed ?? 0)"
-IDLE = "() => ![...document.querySelectorAll('[aria-busy=true]')].some(node => !node.closest('[hidden]'))"
+IDLE = "() => !document.querySelector('._dash-loading-callback, .panel[data-state=working]')"
 DESIGN = ("waveforms", "gamma")
 
 
@@ -66,26 +75,35 @@ def moves(page: Page, slider: str, plots: tuple[str, ...], keys: list[str]) -> l
     return times
 
 
-def measure(browser: Browser, address: str, title: str) -> Iterator[tuple[str, int, list[float]]]:
+def leaps(page: Page) -> list[float]:
+    """Clicks a tenth of the slider away from its thumb, each of which needs new axes."""
+    times = []
+    for side in (-1, -1, -1, 1.05, 1, 1) * 2:
+        thumb = page.get_by_role("slider", name="Power").bounding_box()
+        track = page.locator("[data-field=power] .dash-slider-root").bounding_box()
+        page.mouse.click(thumb["x"] + thumb["width"] / 2 + side * track["width"] / 10, thumb["y"] + thumb["height"] / 2)
+        times.append(until_drawn(page, *DESIGN))
+    return times
+
+
+def measure(browser: Browser, address: str, title: str) -> Iterator[tuple[str, list[float]]]:
     page, _ = visit(browser, address)
-    page.select_option("#preset", label=title)
-    page.wait_for_function("title => netphase.get('study.title') === title", arg=title)
+    page.click("#preset")
+    page.get_by_role("option", name=title, exact=True).click()
+    page.wait_for_function("title => document.title.startsWith(title)", arg=title)
     page.wait_for_timeout(2000)
     link = page.url
     open_step(page, "Design", DESIGN)
-    yield "power slider", 150, moves(page, "Power", DESIGN, ["ArrowLeft"] * 12)
-    # Each leap is a tenth of the slider, and needs new axes.
-    leaps = (["PageDown"] * 3 + ["ArrowLeft"] + ["PageUp"] * 3 + ["ArrowLeft"]) * 2
-    times = zip(leaps, moves(page, "Power", DESIGN, leaps), strict=True)
-    yield "power, in leaps", 150, [time for key, time in times if key != "ArrowLeft"]
+    yield "power slider", moves(page, "Power", DESIGN, ["ArrowLeft"] * 12)
+    yield "power, in leaps", leaps(page)
     for slider in ("Target", "Penalty", "Detuning"):
-        yield f"{slider.lower()} slider", 150, moves(page, slider, DESIGN, ["ArrowRight"] * 9)
+        yield f"{slider.lower()} slider", moves(page, slider, DESIGN, ["ArrowRight"] * 9)
     open_step(page, "Sensitivity", ("psf",))
     # There and back: at a scale of 0.95 the random network has no rhythm left.
-    yield "edit to PSF", 1000, moves(page, "Coupling scale", ("psf",), ["ArrowLeft"] * 3 + ["ArrowRight"] * 3)
+    yield "edit to PSF", moves(page, "Coupling scale", ("psf",), ["ArrowLeft"] * 3 + ["ArrowRight"] * 3)
     page.close()
-    yield "first plots", 2000, visits(browser, link, 1000)
-    yield "as the window opens", 2000, visits(browser, link, 0)
+    yield "first plots", visits(browser, link, 1000)
+    yield "as the window opens", visits(browser, link, 0)
 
 
 def main() -> None:
@@ -99,10 +117,10 @@ def main() -> None:
     units.append(measure_unit())
     unit = statistics.median(units)
     print(f"The unit was {', '.join(f'{1e3 * each:.0f}' for each in units)} ms. Scaled is the median at 75 ms.")
-    print(f"{'network':8} {'ms':20} {'median':>7} {'worst':>7} {'limit':>7} {'scaled':>7}")
-    for name, what, limit, times in rows:
+    print(f"{'network':8} {'ms':20} {'median':>7} {'worst':>7} {'scaled':>7}")
+    for name, what, times in rows:
         median = statistics.median(times)
-        print(f"{name:8} {what:20} {median:7.0f} {max(times):7.0f} {limit:7} {median * REFERENCE / unit:7.0f}")
+        print(f"{name:8} {what:20} {median:7.0f} {max(times):7.0f} {median * REFERENCE / unit:7.0f}")
 
 
 if __name__ == "__main__":

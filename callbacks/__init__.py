@@ -1,33 +1,23 @@
-"""What the page does. Importing a panel's module registers its callbacks."""
+"""What the page does. Importing a module registers its callbacks."""
 
-from callbacks import (
+from callbacks import (  # noqa: F401
+    browser,
     cycle,
     design,
+    downloads,
     equations,
     explore,
-    files,
-    inputs,
+    fields,
+    inspector,
     learn,
     lock,
     network,
     rhythm,
+    sections,
     sensitivity,
     tables,
+    uploads,
 )
-from callbacks.wiring import connect
+from callbacks.messages import say_error
 
-__all__ = [
-    "connect",
-    "cycle",
-    "design",
-    "equations",
-    "explore",
-    "files",
-    "inputs",
-    "learn",
-    "lock",
-    "network",
-    "rhythm",
-    "sensitivity",
-    "tables",
-]
+__all__ = ["say_error"]

@@ -1,59 +1,154 @@
 """Finding the cycle, which every step waits for."""
 
-from dataclasses import replace
+import base64
+from collections.abc import Sequence
+from typing import Any
 
-from callbacks.wiring import callback
+import numpy as np
+from dash import ALL, Input, Output, State, callback, ctx, no_update
+
+from callbacks.changes import learn
+from callbacks.jobs import Jobs, Unfinished
+from callbacks.panels import OF_NETWORK, PANELS, panel_callback
+from callbacks.plots import drawn
 from layouts import cycle as layout
-from layouts.parts import notes, number
-from netphase_core import figures
+from layouts.outline import briefly_labelled, labelled
+from layouts.parts import notes
+from layouts.state import Json, Page
+from netphase_core import Reduction, Study, figures
+from netphase_core.arrays import Floats
 from netphase_core.errors import NetphaseError
+from netphase_core.figures.sampling import evaluate
+from netphase_core.reduction.main_variables import main_variable, moving_variables, variable_names
+from netphase_core.study.document import from_document, to_document
+from netphase_core.study.edit import with_initial
+from netphase_core.study.elements import element_count, first_elements
+from netphase_core.tables.data import Table
+from netphase_service import jobs as pool
 from netphase_service.exports import tables
-from netphase_service.page import work
-from netphase_service.page.plots import Plot, shown
-from netphase_service.page.reply import Reply
-from netphase_service.page.request import Request
+from netphase_service.jobs.tasks.rhythm import JUMPED
+
+_OUTPUTS = {
+    "rhythm": Output("rhythm", "data"),
+    "frames": Output("frames", "data"),
+    "verdict": Output("verdict", "children"),
+    "badge": Output("badge", "children"),
+    "notes": Output("cycle-notes", "children"),
+    "jump": Output("jump", "children"),
+    "refusal": Output("refusal", "children"),
+    "trajectory": Output("trajectory", "children"),
+}
+_STORES = {
+    **{key: OF_NETWORK[key] for key in ("study", "look", "facts")},
+    **{store: State(store, "data") for store in ("rhythm", "change")},
+    "on_view": State({"type": "poll", "name": ALL}, "id"),
+}
 
 
-@callback("cycle")
-def cycle(request: Request) -> Reply:
+def _outputs(**values: Any) -> list[Any]:
+    return [values.get(key, no_update) for key in _OUTPUTS]
+
+
+@panel_callback("cycle", *_OUTPUTS.values(), stores=_STORES, in_shell=True)
+def cycle(page: Page, jobs: Jobs) -> list[Any]:
+    if page.raw("study") != page.at("rhythm", "network"):
+        _drop_hidden_jobs(page)
     try:
-        found = work.result(request, "cycle", {key: request.raw(key) for key in ("study", "temp") if key in request})
+        study, reduction = page.study, jobs.reduction(page.study)
     except NetphaseError as error:
-        return _refused(request, error)
-    facts = {key: found[key] for key in ("size", "frames", "initial", "variables", "buttons", "main")}
-    if unit := found["time_unit"]:
-        facts["units"] = {"period": f" {unit}", "omega": f" per {unit}"}
-    facts["against"] = [[None, "automatic"], *found["variables"]]
-    facts |= {"period": number(found["period"], 8), "omega": number(found["omega"], 6)}
-    return Reply(
-        # A jump in mid-drag must stay said after the later answers, so only the next edit clears it.
-        set={"facts.cycle": facts, "facts.refused": None} | ({"facts.jump": found["jump"]} if found["jump"] else {}),
-        children={"cycle-notes": notes(found["notes"])},
-        props={"badge": layout.badge_props(found["checks"])},
+        raise Unfinished(pool.Status("failed", error=error), _refused(page, error)) from None
+    except Unfinished as waiting:  # what was said of the last network does not hold for this one
+        raise Unfinished(waiting.status, _outputs(verdict=[], badge=layout.badge(()))) from None
+    names, gesture = variable_names(reduction), page.at("change", "gesture")
+    variables = {"variables": labelled(study, names), "brief_variables": briefly_labelled(study, names)}
+    learn(page, main=main_variable(reduction), **variables)
+    initial = initial_of(study, reduction.orbit_at(0.0), reduction.variables)
+    # A jump in mid-drag must stay said after the later answers, so only the next edit clears it.
+    dragging = gesture and gesture == page.at("rhythm", "gesture")
+    return _outputs(
+        rhythm={"network": page.raw("study"), "initial": initial, "gesture": gesture},
+        frames={"size": element_count(study), "levels": _frames(reduction)},
+        verdict=layout.verdict(reduction.period),
+        badge=layout.badge(reduction.checks),
+        notes=notes(reduction.notes),
+        jump=notes(_jump(page, jobs)) or (no_update if dragging else []),
     )
 
 
-def _refused(request: Request, error: NetphaseError) -> Reply:
-    plots = {}
-    if (path := error.trajectory) is not None:
-        plots["trajectory-plot"] = Plot(
-            lambda: figures.refused(path, study=request.study, style=request.style),
-            lambda: tables.trajectory(path, request.study),
-        )
-    reply = Reply.of(shown(request, plots))
-    return (
-        reply
-        if reply.download
-        else replace(
-            reply,
-            error=error,
-            set={"facts.refused": {"trajectory": bool(plots)}},
-            children={"refusal": layout.refusal(error), "cycle-notes": [], "checks": []},
-            props={"badge": layout.badge_props([])},
-        )
+def _drop_hidden_jobs(page: Page) -> None:
+    """A hidden panel's job goes on, for when the user comes back. One for an older study would hold up the new."""
+    on_view = {poll.get("name") for poll in page.raw("on_view", ())}
+    for name, panel in PANELS.items():
+        if name not in on_view and (page.at("change", "opened") or "launch" not in panel.starts):
+            Jobs(page.text("client"), name).cancel()
+
+
+def _refused(page: Page, error: NetphaseError) -> list[Any]:
+    path = error.trajectory
+    return _outputs(
+        frames=None,
+        verdict=layout.verdict(None),
+        badge=layout.badge(()),
+        notes=[],
+        jump=[],
+        refusal=layout.refusal(error),
+        trajectory=layout.trajectory(drawn(figures.refused(path, study=page.study, style=page.style))) if path else [],
     )
 
 
-@callback("checks")
-def checks(request: Request) -> Reply:
-    return Reply(children={"checks": layout.checks_table(work.result(request, "cycle")["checks"])})
+def _jump(page: Page, jobs: Jobs) -> list[str]:
+    if not page.at("change", "followed"):
+        return []
+    if not (periods := jobs.result(JUMPED, (from_document(page.at("rhythm", "network")), page.study))):
+        return []
+    went = "from {:.5g} to {:.5g}".format(*periods)
+    return [f"The network jumped to another rhythm: the period went {went}. Undo brings the old one back."]
+
+
+def initial_of(study: Study, state: Floats, variables: Sequence[str]) -> list[Json]:
+    """A state as each group's `initial`. Seven digits find the same rhythm again, and keep a link short."""
+    rounded = [float(f"{value:.7g}") for value in state]
+    return [group.get("initial", {}) for group in to_document(with_initial(study, rounded, variables))["group"]]
+
+
+def _frames(reduction: Reduction) -> str:
+    """Each element's activity through the cycle, as one byte for each frame and element."""
+    study, starts = reduction.study, first_elements(reduction.study)
+    theta = np.linspace(0, 2 * np.pi, 180 if starts[-1] <= 200 else 48, endpoint=False)
+    column = {variable: k for k, variable in enumerate(reduction.variables)}
+    levels = []
+    for group, first, name in zip(study.groups, starts, moving_variables(reduction), strict=False):
+        columns = [column.get(f"{name}_{element}", -1) for element in range(first, first + group.size)]
+        values = np.where(np.array(columns) < 0, 0.0, evaluate(reduction.orbit_at, theta, columns, len(column)))
+        values = -np.cos(values) if name in group.angles else values
+        levels.append((values - values.min()) / (np.ptp(values) or 1))
+    return base64.b64encode((255 * np.hstack(levels)).round().astype(np.uint8).tobytes()).decode()
+
+
+@panel_callback("checks", Output("checks", "children"), stores={"study": OF_NETWORK["study"]})
+def checks(page: Page, jobs: Jobs) -> list[Any]:
+    return [layout.checks_table(jobs.reduction(page.study).checks)]
+
+
+@callback(
+    Output("keep-alive", "disabled"),
+    Input("keep-alive", "n_intervals"),
+    Input("launched", "data"),
+    State("client", "data"),
+    prevent_initial_call=True,
+)
+def keep_alive(ticks: int, launched: Json, client: str) -> bool:
+    """The pool drops a job that nobody asks after, and a launched one must go on while its panel is not on view."""
+    return not (any(launched.values()) if ctx.triggered_id == "launched" else pool.renew(client))
+
+
+def _trajectory(page: Page, jobs: Jobs) -> Table:
+    try:
+        jobs.reduction(page.study)
+    except NetphaseError as error:
+        if error.trajectory is not None:
+            return tables.trajectory(error.trajectory, page.study)
+    raise NetphaseError("input", "This plot is empty, so it has no data to save.")
+
+
+DATA = {"trajectory": _trajectory}

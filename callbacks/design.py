@@ -1,16 +1,171 @@
 """The Design step."""
 
-from callbacks.wiring import callback
+from typing import Any
+
+from dash import Input, Output, State, no_update, set_props
+
+from callbacks.changes import learn, store
+from callbacks.explore import analysed, analysis_data, option_keys
+from callbacks.jobs import Jobs, with_methods
+from callbacks.messages import say
+from callbacks.panels import OF_STUDY, as_launched, panel_callback
+from callbacks.plots import drawn, hold_axes
+from callbacks.uploads import content
 from layouts import design as layout
-from layouts.parts import notes
-from netphase_service.page import work
-from netphase_service.page.reply import Reply
-from netphase_service.page.request import Request
+from layouts.outline import briefly_labelled, labelled
+from layouts.panels import BLANK
+from layouts.parts import notes, number
+from layouts.state import Page
+from netphase_core import figures
+from netphase_core.errors import NetphaseError
+from netphase_core.figures.design import plain_gamma, plain_waveforms
+from netphase_core.study.custom import custom_table
+from netphase_core.study.labels import element_labels
+from netphase_core.study.settings import forcing_table
+from netphase_core.tables import summary
+from netphase_core.tables.data import Table
+from netphase_service.exports import tables
+from netphase_service.exports.locked import locked_table
+from netphase_service.jobs.tasks.design import DEFAULTS, DESIGN, LOCKED_STATES, Defaults
+from netphase_service.jobs.tasks.files import READ_INPUT
 
 
-@callback("design")
-def design(request: Request) -> Reply:
-    result = work.result(request, "design")
-    table = layout.designs(result["rows"], result["refusals"], request.style.dark)
-    children = {"designs": table, "design-notes": notes(result["notes"])}
-    return Reply.of(result, children=children, set={"facts.design": result["facts"]})
+def _learn(page: Page, defaults: Defaults) -> None:
+    """What stands in for the settings that the study leaves open, and the sliders' ends that suit this cycle."""
+    used, given = forcing_table(defaults.used), page.table("study").table("forcing")
+    reach = float(f"{defaults.omega / 5:.1g}")
+    spans = {
+        "power": _decades(defaults.power, 2, 4),
+        "penalty_weight": _decades(defaults.penalty_weight, 3, 3),
+        "detuning": (-reach, reach),
+    }
+    learn(
+        page,
+        defaults={key: value for key, value in used.items() if key not in given},
+        spans=spans,
+        driven_variables=briefly_labelled(page.study, defaults.variables),
+    )
+
+
+def _decades(centre: float, below: int, above: int) -> list[float]:
+    middle = int(f"{centre:.0e}".partition("e")[2])
+    return [float(f"1e{middle - below}"), float(f"1e{middle + above}")]
+
+
+@panel_callback(
+    "design",
+    Output("waveforms-plot", "figure"),
+    Output("gamma-plot", "figure"),
+    Output("waveforms-plot", "animate"),
+    Output("gamma-plot", "animate"),
+    Output("held-axes", "data"),
+    Output("designs", "children"),
+    Output("design-notes", "children"),
+    stores={**OF_STUDY, "held": State("held-axes", "data"), "change": State("change", "data")},
+    options=("methods",),
+)
+def design(page: Page, jobs: Jobs) -> list[Any]:
+    made, style = jobs.result(DESIGN, with_methods(page)), page.style
+    plots, held = {"waveforms": BLANK, "gamma": BLANK}, {}
+    if made.waveforms:
+        plots = {
+            "waveforms": plain_waveforms(made.waveforms, style, page.study),
+            "gamma": plain_gamma(made.waveforms, style),
+        }
+    if page.at("change", "gesture"):
+        held = {name: hold_axes(plot, page.table("held").table(name)) for name, plot in plots.items()}
+    table = layout.designs(made.waveforms, made.refusals, style.dark)
+    _learn(page, made.defaults)
+    steady = [bool(held.get(name)) and held[name] == page.at("held", name) for name in plots]
+    return [
+        *map(drawn, plots.values()),
+        *steady,
+        no_update if held == page.raw("held") else held,
+        table,
+        notes(made.notes),
+    ]
+
+
+@panel_callback(
+    "rank",
+    Output("rank-plot", "figure"),
+    Output("ranking", "children"),
+    Output("rank-best", "children"),
+    Output("rank-notes", "children"),
+    Output({"type": "marks", "name": "rank"}, "data"),
+    stores=OF_STUDY,
+    options=option_keys("rank"),
+)
+def rank(page: Page, jobs: Jobs) -> list[Any]:
+    _learn(page, jobs.result(DEFAULTS, page.study))
+    found = analysed("rank", page, jobs)
+    marks = {
+        "tints": (found.merit / found.merit.max()).round(3).tolist(),
+        "caption": "colour: merit of each element alone",
+    }
+    return [drawn(figures.ranking(found, style=page.style)), *layout.ranking(found), notes(found.notes), marks]
+
+
+@panel_callback(
+    "locked",
+    Output("locked-plot", "figure"),
+    Output("locked-states", "children"),
+    stores=OF_STUDY,
+    options=("methods",),
+    starts="on launch if large",
+)
+def locked(page: Page, jobs: Jobs) -> list[Any]:
+    made, states = jobs.result(LOCKED_STATES, with_methods(page))
+    rows = [(waveform, states[waveform.method]) for waveform in made.waveforms if waveform.method in states]
+    plot = drawn(figures.locked_states(states, style=page.style)) if states else BLANK
+    _learn(page, made.defaults)
+    return [plot, layout.locked_states(rows, made.refusals, page.style.dark)]
+
+
+@panel_callback("driving", Output("driving", "children"), stores=OF_STUDY)
+def driving(page: Page, jobs: Jobs) -> list[Any]:
+    defaults = jobs.result(DEFAULTS, page.study)
+    used = defaults.used
+    values = f"P = {number(used.power)}, Δ = {number(used.detuning)}, target {number(used.target)}"
+    driven = summary.listed([label for _, label in labelled(page.study, used.variables)])
+    elements = summary.elements(element_labels(page.study), used.elements, 8)
+    noun = "elements" if len(used.elements) > 1 else "element"
+    _learn(page, defaults)
+    return [f"Driving {driven} of {noun} {elements} at {values}"]
+
+
+@panel_callback(
+    "samples",
+    stores={
+        "content": Input("samples-file", "contents"),
+        "name": State("samples-file", "filename"),
+        "study": State("study", "data"),
+    },
+)
+def samples(page: Page, jobs: Jobs) -> None:
+    if "content" in page:
+        custom, said = jobs.result(READ_INPUT, (content(page), page.text("name", longest=1000)))
+        say(" ".join([f"Read {len(custom.samples or ()):,} samples.", *said]))
+        store(study=page.put(("study", "forcing", "custom"), custom_table(custom)).raw("study"))
+        set_props("samples-file", {"contents": None})  # or the same file could not be chosen again
+
+
+def _some(results: Any) -> Any:
+    if not results:
+        raise NetphaseError("input", "This plot is empty, so it has no data to save.")
+    return results
+
+
+def _waveforms(page: Page, jobs: Jobs) -> Table:
+    return tables.waveforms(_some(jobs.result(DESIGN, with_methods(page)).waveforms), study=page.study)
+
+
+def _gamma(page: Page, jobs: Jobs) -> Table:
+    return tables.gamma(_some(jobs.result(DESIGN, with_methods(page)).waveforms))
+
+
+def _locked(page: Page, jobs: Jobs) -> Table:
+    return locked_table(_some(jobs.result(LOCKED_STATES, with_methods(as_launched(page, "locked")))[1]))
+
+
+DATA = {"waveforms": _waveforms, "gamma": _gamma, "locked": _locked, **analysis_data("rank")}

@@ -1,51 +1,96 @@
-"""The equation editor."""
+"""The equation editor. Its draft is kept in the store `form`."""
 
-from callbacks.network import CLOSE_SHEET
-from callbacks.wiring import callback
+from typing import Any
+
+from dash import ALL, Input, Output, State, callback, no_update
+
+from callbacks.changes import EDITING, clicked, followed, merged, store, store_edit
+from callbacks.editing import drafts, redraft
+from callbacks.messages import say
 from layouts import equations as layout
+from layouts.state import Json, Page
 from netphase_core.errors import NetphaseError
 from netphase_core.study.typeset import typeset
-from netphase_service.page import drafts, redraft
-from netphase_service.page.reply import Reply
-from netphase_service.page.request import Request
+
+# As an Input, `form` makes Dash wait until what was just typed is in it.
+_STORES = {**EDITING, "form": Input("form", "data")}
 
 
-@callback("equations")
-def open_editor(request: Request) -> Reply:
+def _start_afresh(page: Page) -> None:
+    store(form=merged(draft=drafts.draft_of(followed(page)), part=None))
+
+
+@callback(
+    output=Output("sheet", "data", allow_duplicate=True),
+    inputs={
+        "clicks": Input({"type": "editor", "among": ALL}, "n_clicks"),
+        "given": {**EDITING, "form": State("form", "data")},
+    },
+    prevent_initial_call=True,
+)
+def open_editor(clicks: list[int | None], given: Json) -> str:
     """A draft with changes in it is kept: closing the editor loses nothing."""
-    if "draft" in request.local and drafts.is_changed(request.local.table("draft")):
-        return Reply(set={"local.sheet": "equations"}, say="This draft has changes that you have not applied.")
-    return Reply(set={"local.draft": drafts.draft_of(request.study), "local.part": None, "local.sheet": "equations"})
+    clicked()
+    page = Page(given)
+    if "draft" in page.form and drafts.is_changed(page.form.table("draft")):
+        say("This draft has changes that you have not applied.")
+    else:
+        _start_afresh(page)
+    return "equations"
 
 
-@callback("draft")
-def preview(request: Request) -> Reply:
-    draft = request.local.table("draft")
-    facts = {"facts.draft": drafts.tabs(draft)}
+@callback(
+    Output("group-preview", "children"),
+    Output("coupling-preview", "children"),
+    Output("draft-error", "children"),
+    Input("form", "data"),
+    Input("study", "data"),
+)
+def preview(form: Json, study: Json) -> list[Any]:
+    page = Page({"form": form, "study": study})
+    if "draft" not in page.form:  # it has been applied
+        return [no_update, no_update, no_update]
+    draft = page.form.table("draft")
     try:
-        groups, couplings = typeset(drafts.study_of(draft, request.study))
+        groups, couplings = typeset(drafts.study_of(draft, page.study))
     except NetphaseError as error:
-        said = layout.pointed(*drafts.in_editor_words(draft, error))
-        return Reply(set=facts, children={"draft-error": said}, error=error)
-    group, coupling = redraft.chosen(draft, request.local.table("part"))
-    previews = {
-        "group-preview": layout.typeset(groups[group]),
-        "coupling-preview": layout.typeset(couplings[coupling] if couplings else []),
-    }
-    return Reply(set=facts, children={**previews, "draft-error": []})
+        return [no_update, no_update, layout.pointed(*drafts.in_editor_words(draft, error))]
+    group, coupling = redraft.chosen(draft, page.form.table("part"))
+    return [layout.typeset(groups[group]), layout.typeset(couplings[coupling] if couplings else []), None]
 
 
-@callback("redraft")
-def change(request: Request) -> Reply:
-    draft, part = redraft.changed(request.local.table("draft"), request.local.table("part"), request.args.text("value"))
-    return Reply(set={"local.draft": draft, "local.part": part})
+@callback(
+    output=[Output("library-model", "value"), Output("library-coupling", "value")],
+    inputs={
+        "clicks": Input({"type": "redraft", "change": ALL}, "n_clicks"),
+        "picked": {name: Input(name, "value") for name in ("library-model", "library-coupling")},
+        "given": _STORES,
+    },
+    prevent_initial_call=True,
+)
+def change(clicks: list[int | None], picked: dict[str, str], given: Json) -> list[Any]:
+    page, used = Page(given), clicked()
+    wish = str(picked[used] if isinstance(used, str) else used["change"])
+    if wish == "discard":
+        _start_afresh(page)
+    else:
+        draft, part = redraft.changed(page.form.table("draft"), page.form.table("part"), wish)
+        store(form=merged(draft=draft, part=part))
+    return [None, None]
 
 
-@callback("apply-draft")
-def apply(request: Request) -> Reply:
-    draft = request.local.table("draft")
+@callback(
+    output=Output("apply-draft", "n_clicks"),
+    inputs={"clicks": Input("apply-draft", "n_clicks"), "given": _STORES},
+    prevent_initial_call=True,
+)
+def apply(clicks: int | None, given: Json) -> None:
+    clicked()
+    page = Page(given)
+    draft = page.form.table("draft")
     try:
-        study = drafts.study_of(draft, request.study)
+        study = drafts.study_of(draft, page.study)
     except NetphaseError as error:
         raise drafts.in_editor_words(draft, error)[0] from None
-    return Reply(edit=study, set={**CLOSE_SHEET, "local.draft": None})
+    store_edit(page, study)
+    store(form=merged(draft=None), sheet=None)

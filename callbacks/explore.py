@@ -1,79 +1,105 @@
-"""The Explore step. Maps are drawn here, so that a change of theme or of what is on view computes nothing."""
+"""A panel for each analysis of the core's table that the Explore step shows."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
+from typing import Any
 
-from callbacks.lock import settings
-from callbacks.wiring import callback
+from dash import Output
+
+from callbacks.changes import learn
+from callbacks.jobs import Jobs, Unfinished
+from callbacks.panels import OF_NETWORK, OF_STUDY, Function, as_launched, panel_callback
+from callbacks.plots import drawn
 from layouts import explore as layout
+from layouts.options import view_key
 from layouts.parts import notes
+from layouts.state import Json, Page
 from netphase_core.analyses import analysis_named
 from netphase_core.analyses.base.entry import Question
-from netphase_core.analyses.base.options import Offer, Option, with_offers
-from netphase_core.figures.plots import figures_of
-from netphase_service.page import work
-from netphase_service.page.plots import Plot, shown
-from netphase_service.page.reply import Reply
-from netphase_service.page.request import Json, Request
+from netphase_core.analyses.base.options import Offer, with_offers
+from netphase_core.figures.plots import Plot, figures_of
+from netphase_core.tables.data import Table
+from netphase_service.jobs.tasks.analyses import ANALYSE, OFFERS
 
 
-@callback("explore-input")
-def explore_input(request: Request) -> Reply:
-    reply = settings(request)
-    return replace(reply, children={"explore-input": reply.children["settings"]})
+def option_keys(name: str, *, redraws: bool = False) -> list[str]:
+    return [view_key(name, option.name) for option in analysis_named(name).controls if option.redraws == redraws]
 
 
-def _given(name: str, request: Request, *, redraws: bool) -> Json:
-    options = [option for option in analysis_named(name).controls if option.redraws == redraws]
-    return {option.name: request.view.raw(f"{name}_{option.name}") for option in options}
+def _given(name: str, page: Page) -> Json:
+    return {option.name: page.view.raw(view_key(name, option.name)) for option in analysis_named(name).controls}
 
 
-def _payload(name: str, request: Request) -> Json:
-    options, method = _given(name, request, redraws=False), request.view.raw("explore_method")
-    return {"study": request.raw("study"), "analysis": name, "options": options, "method": method}
+def _payload(name: str, page: Page) -> Json:
+    analysis, given = analysis_named(name), _given(name, page)
+    options = {option.name: given[option.name] for option in analysis.controls if not option.redraws}
+    method = layout.METHOD.value(page) if analysis.needs == "input" else None
+    # As the panel has it, so that saving a plot's data finds the same job.
+    study = page.put(("study", "title"), None)
+    study = study if analysis.reads_forcing else study.put(("study", "forcing"), None)
+    return {"study": study.raw("study"), "analysis": name, "options": options, "method": method}
 
 
-def _facts(name: str, offers: Mapping[str, Offer]) -> Json:
-    return {
-        f"facts.offers.{name}_{option}": {
+def analysed(name: str, page: Page, jobs: Jobs) -> Any:
+    return jobs.result(ANALYSE, _payload(name, page))
+
+
+def _question(name: str, page: Page, offers: Mapping[str, Offer]) -> Question:
+    return Question(page.study, with_offers(analysis_named(name).checked(_given(name, page)), offers))
+
+
+def _learn(name: str, page: Page, offers: Mapping[str, Offer]) -> None:
+    facts = {
+        view_key(name, option): {
             "stand_in": offer.stand_in,
-            "choices": list(offer.choices.items()),
-            "hidden": not offer.applies,
+            "choices": [*offer.choices.items()],
+            "applies": offer.applies,
         }
         for option, offer in offers.items()
     }
+    learn(page, **facts)
 
 
-def _offers(name: str, request: Request) -> Reply:
-    return Reply(set=_facts(name, work.result(request, "offers", _payload(name, request))))
+def _offers(name: str, page: Page, jobs: Jobs) -> None:
+    _learn(name, page, jobs.result(OFFERS, _payload(name, page)))
 
 
-def _changed(name: str, option: Option, request: Request) -> Reply:
-    return Reply(set={f"view.{name}_{other}": None for other in option.clears})
+def _map(name: str, page: Page, jobs: Jobs) -> list[Any]:
+    analysis, figures = analysis_named(name), figures_of(name)
+    result, running = jobs.so_far(ANALYSE, _payload(name, page))
+    offers = analysis.redraw_offers(result, page.study)
+    plots = [drawn(figures.figure(plot, result, _question(name, page, offers), page.style)) for plot in figures.plots]
+    words = layout.summary(analysis.summary(result, running is not None))
+    _learn(name, page, offers)
+    outputs = [*plots, words, notes(result.notes)]
+    if running:
+        raise Unfinished(running, outputs)
+    return outputs
 
 
-def _map(name: str, request: Request) -> Reply:
-    analysis, figures, payload = analysis_named(name), figures_of(name), _payload(name, request)
-    job = work.status(request, "analyse", payload)
-    running = job.state == "running" and job.partial is not None and "export" not in request
-    result = job.partial if running else work.finished(job)
-    offers = analysis.redraw_offers(result, request.study)
-    values = analysis.checked(payload["options"] | _given(name, request, redraws=True))
-    question = Question(request.study, with_offers(values, offers))
-    plots = {
-        f"{plot.name}-plot": Plot(
-            partial(figures.figure, plot, result, question, request.style), partial(plot.table, result, question)
-        )
-        for plot in figures.plots
-    }
-    words = {f"{name}-result": layout.summary(analysis.summary(result, running)), f"{name}-notes": notes(result.notes)}
-    return Reply.of(shown(request, plots), children=words, set=_facts(name, offers), working=job if running else None)
+def _data(name: str, plot: Plot[Any], page: Page, jobs: Jobs) -> Table:
+    page = as_launched(page, name)
+    result = analysed(name, page, jobs)
+    return plot.table(result, _question(name, page, analysis_named(name).redraw_offers(result, page.study)))
 
 
-for _name, _analysis in layout.explored().items():
-    callback(_name)(partial(_map, _name))
-    callback(f"{_name}-offers")(partial(_offers, _name))
-    for _option in _analysis.controls:
-        if _option.clears:
-            callback(f"{_name}-{_option.name}-changed")(partial(_changed, _name, _option))
+def analysis_data(name: str) -> dict[str, Function]:
+    return {plot.name: partial(_data, name, plot) for plot in figures_of(name).plots}
+
+
+DATA: dict[str, Function] = {}
+for _name, _analysis in layout.MAPS.items():
+    _stores = OF_STUDY if _analysis.reads_forcing else OF_NETWORK
+    _options = [*option_keys(_name), *(["explore_method"] if _analysis.needs == "input" else [])]
+    panel_callback(f"{_name}-offers", stores=_stores, options=_options)(partial(_offers, _name))
+    panel_callback(
+        _name,
+        *(Output(f"{plot.name}-plot", "figure") for plot in figures_of(_name).plots),
+        Output(f"{_name}-result", "children"),
+        Output(f"{_name}-notes", "children"),
+        stores=_stores,
+        options=_options,
+        redraws=option_keys(_name, redraws=True),
+        starts="on launch",
+    )(partial(_map, _name))
+    DATA |= analysis_data(_name)

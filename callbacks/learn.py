@@ -1,36 +1,41 @@
-"""The examples, the tour and the formulas."""
+"""The examples and the tour."""
 
-from callbacks.network import CLOSE_SHEET
-from callbacks.wiring import callback
+from typing import Any
+
+from dash import ALL, Input, Output, State, callback
+
+from callbacks.changes import clicked, open_study, same_step
 from layouts import learn as layout
-from layouts.steps import STEPS
+from layouts.state import Json, Page
+from layouts.tour import STOPS
+from netphase_core.formats.load import load
+from netphase_core.study import fields
+from netphase_core.study.catalogue import PRESETS
 from netphase_service.exports.experiments import EXPERIMENTS
-from netphase_service.page.reply import Reply
-from netphase_service.page.request import Request
-from netphase_service.page.tour import STOPS
 
 
-@callback("experiment")
-def experiment(request: Request) -> Reply:
-    known = {each.key: each for each in EXPERIMENTS}
-    study = known[request.args.choice("key", known)].study()
-    return Reply(load=study, set={**CLOSE_SHEET, "view.step": "lock"}, launch=["lock"])
+@callback(Input({"type": "example", "key": ALL}, "n_clicks"), State("view", "data"), prevent_initial_call=True)
+def example(clicks: list[int | None], view: Json) -> None:
+    experiments = {each.key: each for each in EXPERIMENTS}
+    key = fields.choice(clicked()["key"], "example", [*PRESETS, *experiments])
+    if key in PRESETS:
+        open_study(load(key), same_step(Page({"view": view})))
+    else:
+        open_study(experiments[key].study(), {"step": "lock"}, launch=True)
 
 
-@callback("tour")
-def tour(request: Request) -> Reply:
-    index = request.args.whole("stop", 0, len(STOPS) - 1)
-    stop = STOPS[index]
-    state = {**CLOSE_SHEET, "view": stop.view, "local.tour": index + 1}
-    return Reply(load=stop.study(), set=state, launch=["lock"] * (stop.view["step"] == "lock"))
+@callback(
+    Output("tour", "data"),
+    Input({"type": "tour", "stop": ALL, "among": ALL}, "n_clicks"),
+    prevent_initial_call=True,
+)
+def go_to_stop(clicks: list[int | None]) -> int | None:
+    if (index := clicked()["stop"]) not in range(len(STOPS)):
+        return None
+    open_study(STOPS[index].study(), STOPS[index].view, launch=True)
+    return int(index)
 
 
-@callback("guide")
-def guide(request: Request) -> Reply:
-    return Reply(children={"guide": layout.stop(request.local.whole("tour", 1, len(STOPS)) - 1)})
-
-
-@callback("formulas")
-def formulas(request: Request) -> Reply:
-    texts = {step.key: step.formulas for step in STEPS}
-    return Reply(children={"formulas": layout.formulas(texts[request.view.choice("step", texts)])})
+@callback(Output("guide", "children"), Input("tour", "data"), prevent_initial_call=True)
+def guide(index: int | None) -> Any:
+    return layout.stop(index) if index is not None and index in range(len(STOPS)) else []

@@ -1,62 +1,69 @@
 """The Lock step."""
 
-from collections.abc import Sequence
-from functools import partial
+from typing import Any, Final
 
-from callbacks.wiring import callback
+from dash import Input, Output, State, callback
+
+from callbacks.changes import clicked
+from callbacks.jobs import Jobs, Unfinished, finished, with_methods
+from callbacks.panels import OF_STUDY, as_launched, panel_callback
+from callbacks.plots import drawn
 from layouts import lock as layout
-from layouts.parts import notes, number
+from layouts.parts import notes
+from layouts.state import Json, Page
 from netphase_core import Run, figures
-from netphase_core.study.labels import element_labels
-from netphase_core.study.settings import read_forcing
-from netphase_core.tables import summary
+from netphase_core.tables.data import Table
 from netphase_service.exports import tables
-from netphase_service.page import work
-from netphase_service.page.outline import labelled
-from netphase_service.page.plots import Plot, shown
-from netphase_service.page.reply import Reply
-from netphase_service.page.request import Json, Request, Values
+from netphase_service.jobs.tasks.lock import LOCK
+
+_PLOTS: Final = ("phase", "amplitude")
 
 
-@callback("settings")
-def settings(request: Request) -> Reply:
-    facts = work.result(request, "settings")
-    used = facts["forcing"]
-    values = f"P = {number(used['power'])}, Δ = {number(used['detuning'])}, target {number(used['target'])}"
-    driven = summary.listed([label for _, label in labelled(request.study, used["variables"])])
-    elements = summary.elements(element_labels(request.study), used["elements"], 8)
-    noun = "elements" if len(used["elements"]) > 1 else "element"
-    words = f"Driving {driven} of {noun} {elements} at {values}"
-    return Reply(children={"settings": words}, set={"facts.design": facts})
-
-
-@callback("lock")
-def lock(request: Request) -> Reply:
-    job = work.status(request, "lock", _payload(request))
-    running = job.state == "running" and job.partial is not None and "export" not in request
-    result = job.partial if running else work.finished(job)
-    runs: list[Run] = result["runs"]
-    pinned = _pinned(request)
-    marked = [("pinned", run) for run in pinned]
-    periods = read_forcing(request.table("study").raw("forcing", {})).periods
-    draw = partial(figures.locking, runs, pinned=marked, periods=periods, style=request.style)
-    table = partial(tables.runs, runs, marked)
-    plots = {f"{quantity}-plot": Plot(partial(draw, show=[quantity]), table) for quantity in ("phase", "amplitude")}
-    children = {
-        "runs": layout.runs(runs, result["refusals"], pinned, request.style.dark, running),
-        "lock-notes": notes(result.get("notes", ())),
-    }
-    return Reply.of(shown(request, plots), children=children, working=job if running else None)
-
-
-def _payload(asked: Values) -> Json:
-    """The theme and the pin are left out, so that changing them runs nothing again."""
-    return {"study": asked.raw("study"), "view": asked.raw("view", {})}
-
-
-def _pinned(request: Request) -> Sequence[Run]:
+def _pinned(page: Page, jobs: Jobs) -> list[Run]:
     """The browser keeps only what was asked for. The runs come from the cache, or are made again."""
-    if "pinned" not in request.local:
+    if "pinned" not in page:
         return []
-    job = work.status(request, "lock", _payload(request.local.table("pinned")), slot="pinned")
-    return [] if job.error else list(work.finished(job)["runs"])
+    job = jobs.status(LOCK, with_methods(Page(page.table("pinned").given)))
+    return [] if job.error else list(finished(job).runs)
+
+
+@panel_callback(
+    "lock",
+    *(Output(f"{plot}-plot", "figure") for plot in _PLOTS),
+    Output("runs", "children"),
+    Output("lock-notes", "children"),
+    Output("pin", "disabled"),
+    Output("unpin", "hidden"),
+    stores={**OF_STUDY, "pinned": Input("pinned", "data")},
+    options=("methods",),
+    starts="on launch",
+)
+def lock(page: Page, jobs: Jobs) -> list[Any]:
+    made, running = jobs.so_far(LOCK, with_methods(page))
+    pinned, style = _pinned(page, jobs), page.style
+    more: Json = {"pinned": [("pinned", run) for run in pinned], "periods": page.study.forcing.periods, "style": style}
+    plots = [drawn(figures.locking(made.runs, show=[quantity], **more)) for quantity in _PLOTS]
+    table = layout.runs(made.runs, made.refusals, pinned, style.dark, running is not None)
+    outputs = [*plots, table, notes(made.notes), running is not None, "pinned" not in page]
+    if running:
+        raise Unfinished(running, outputs)
+    return outputs
+
+
+@callback(
+    Output("pinned", "data"),
+    Input("pin", "n_clicks"),
+    Input("unpin", "n_clicks"),
+    State("launched", "data"),
+    prevent_initial_call=True,
+)
+def pin(pins: int | None, unpins: int | None, launched: Json) -> Json | None:
+    return launched.get("lock") if clicked() == "pin" else None
+
+
+def _runs(page: Page, jobs: Jobs) -> Table:
+    runs = jobs.result(LOCK, with_methods(as_launched(page, "lock"))).runs
+    return tables.runs(runs, [("pinned", run) for run in _pinned(page, jobs)])
+
+
+DATA = dict.fromkeys(_PLOTS, _runs)

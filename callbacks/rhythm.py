@@ -1,32 +1,97 @@
-"""The Rhythm step."""
+"""The Rhythm step, and the search for other rhythms."""
 
-from callbacks.network import CLOSE_SHEET
-from callbacks.wiring import callback
+import json
+from typing import Any
+
+import numpy as np
+from dash import ALL, Input, Output, State, callback
+
+from callbacks.changes import clicked, merged, open_study, same_step, started_from, store
+from callbacks.cycle import initial_of
+from callbacks.jobs import Jobs
+from callbacks.panels import OF_NETWORK, as_launched, panel_callback
+from callbacks.plots import drawn
 from layouts import rhythm as layout
-from netphase_core.study.document import from_document, to_document
-from netphase_service.page import work
-from netphase_service.page.reply import Reply
-from netphase_service.page.request import Request
+from layouts.state import Json, Page
+from netphase_core import Reduction, figures
+from netphase_core.reduction.main_variables import main_variable, variable_names
+from netphase_core.study.elements import element_count
+from netphase_core.tables.data import Table
+from netphase_service.exports import tables
+from netphase_service.jobs.tasks.rhythm import SEARCH
+
+_PLOTS = ("traces", "space-time", "portrait")
 
 
-@callback("rhythm")
-def rhythm(request: Request) -> Reply:
-    return Reply.of(work.result(request, "rhythm"))
+def elements_on_view(page: Page) -> list[int] | None:
+    return page.view.among("elements", range(1, element_count(page.study) + 1)) or None
 
 
-@callback("spectrum")
-def spectrum(request: Request) -> Reply:
-    return Reply.of(work.result(request, "spectrum"))
+def mode_on_view(page: Page, reduction: Reduction) -> int:
+    return next(iter(page.view.among("mode", range(1, len(reduction.exponents)))), 1)
 
 
-@callback("search")
-def search(request: Request) -> Reply:
-    return Reply(children={"rhythms": layout.rhythms(**work.result(request, "search"))})
+@panel_callback(
+    "rhythm",
+    Output("headline", "children"),
+    *(Output(f"{plot}-plot", "figure") for plot in _PLOTS),
+    stores=OF_NETWORK,
+    options=("elements", "variable", "against"),
+)
+def rhythm(page: Page, jobs: Jobs) -> list[Any]:
+    reduction, style, count = jobs.reduction(page.study), page.style, element_count(page.study)
+    main = next(iter(page.view.among("variable", variable_names(reduction))), main_variable(reduction))
+    other = next(iter(page.view.among("against", variable_names(reduction))), None)
+    # Of a large network the map shows all, so the traces show a few.
+    traced = elements_on_view(page) or (None if count <= 24 else np.linspace(1, count, 10).round().astype(int).tolist())
+    return [
+        layout.headline(reduction),
+        drawn(figures.traces(reduction, elements=traced, variables=[main], view="curves", style=style)),
+        drawn(figures.space_time(reduction, main, style=style)),
+        drawn(figures.portrait(reduction, main, other, elements=traced, style=style).update_layout(showlegend=False)),
+    ]
 
 
-@callback("start-from")
-def start_from(request: Request) -> Reply:
-    document = to_document(request.study)
-    for group, initial in zip(document["group"], request.args.tables("initial"), strict=False):
-        group["initial"] = initial.given
-    return Reply(load=from_document(document), set=CLOSE_SHEET)
+@panel_callback(
+    "spectrum", Output("spectrum-plot", "figure"), stores=OF_NETWORK, redraws=("mode",), starts="on launch if large"
+)
+def spectrum(page: Page, jobs: Jobs) -> list[Any]:
+    reduction = jobs.reduction(page.study, isf=True)
+    return [drawn(figures.spectrum(reduction, mode_on_view(page, reduction), style=page.style))]
+
+
+@callback(Input("spectrum-plot", "clickData"), prevent_initial_call=True)
+def show_mode(click: Json | None) -> None:
+    if (mode := Page(click or {}).at("points", 0, "customdata")) is not None:
+        store(view=merged(mode=mode[0] if isinstance(mode, list) else mode, step="sensitivity"))
+
+
+@panel_callback(
+    "search", Output("rhythms", "children"), stores={k: OF_NETWORK[k] for k in ("study", "view")}, options=("starts",)
+)
+def search(page: Page, jobs: Jobs) -> list[Any]:
+    found = jobs.result(SEARCH, (page.study, page.view.whole("starts", 1, 1000, layout.STARTS)))
+    return [layout.rhythms(found, [initial_of(page.study, each.state, each.variables) for each in found.rhythms])]
+
+
+@callback(
+    Input({"type": "start-from", "rhythm": ALL}, "n_clicks"),
+    State({"type": "start-from", "rhythm": ALL}, "value"),
+    State("study", "data"),
+    State("view", "data"),
+    prevent_initial_call=True,
+)
+def start_from(clicks: list[int | None], initials: list[str], study: Json, view: Json) -> None:
+    page = Page({"study": study, "view": view})
+    open_study(started_from(page, json.loads(initials[clicked()["rhythm"]])), same_step(page))
+
+
+def _orbit(page: Page, jobs: Jobs) -> Table:
+    return tables.orbit(jobs.reduction(page.study))
+
+
+def _spectrum(page: Page, jobs: Jobs) -> Table:
+    return tables.spectrum(jobs.reduction(as_launched(page, "spectrum").study, isf=True))
+
+
+DATA = {**dict.fromkeys(_PLOTS, _orbit), "spectrum": _spectrum}

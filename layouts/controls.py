@@ -1,72 +1,100 @@
-"""Labelled controls, each tied to one path of the page's state by assets/js/controls.js.
-
-Options that they all take:
-    hint, symbol   a plain-words explanation, and the symbol that the formulas use
-    default        the value while the path has none. A link carries a `view.` path only if it has a default
-    fallback       a path whose value is shown while this one has none
-    when           a condition for showing the control
-"""
+"""Fields as Dash components, with pattern-matching ids."""
 
 import json
-from collections.abc import Mapping, Sequence
+import math
+import zlib
+from collections.abc import Iterable
 from typing import Any
 
-from dash import dcc, html
+from dash import dcc, html, stringify_id
 from dash.development.base_component import Component
 
-from layouts.parts import aria, box, data, term
+from layouts.fields import STOPS, Field, thumb, written
+from layouts.parts import aria, box, button, data, term
+from layouts.state import Json, Page
 
-Options = Mapping[Any, str] | str  # value -> label, or the path of a list of such pairs
-
-
-def _field(name: str, label: str, path: str | None, shape: str, *inputs: Component, **options: Any) -> Component:
-    content = term(label, options.pop("hint", None), options.pop("symbol", ""))
-    look = "field-label" + " unseen" * options.pop("unlabelled", False)
-    if shape == "choices":
-        caption: Component = html.Span(content, id=f"{name}-label", className=look)
-    else:
-        caption = html.Label(content, id=f"{name}-label", className=look, htmlFor=name)
-    if "default" in options or (path or "").startswith("view."):
-        options["default"] = json.dumps(options.get("default"))
-    classes = f"field {shape.removesuffix('choices')} {options.pop('style', '')}"
-    return box(classes, caption, *inputs, when=options.pop("when", None), **data(control=name, path=path, **options))
+_SEARCHED_FROM = 12  # choices
 
 
-def _box(name: str, placeholder: str = "", **attributes: Any) -> Component:
-    return dcc.Input(id=name, type="text", value="", placeholder=placeholder, autoComplete="off", **attributes)
+def enters(name: str, text: str, among: str = "") -> Json:
+    """The id of a button that enters text into a field. `among` tells buttons apart that do the same."""
+    return {"type": "enter", "name": name, "value": text, "among": among}
 
 
-def number(name: str, label: str, path: str, **options: Any) -> Component:
-    """`kind` is number, phase, whole, numbers or elements. `limits` may have above, least and most."""
-    options = {"kind": "number", "limits": {}, **options}
-    entry = _box(name, options.pop("placeholder", ""), spellCheck=False)
-    return _field(name, label, path, "number", entry, **options)
+def display(field: Field, page: Page, before: Json | None = None) -> Json:
+    """What a field shows. Its holder keeps this, and a control that differs from it has been changed by the user."""
+    value = field.value(page)
+    text = json.dumps(value) if field.kind in ("select", "buttons", "several", "toggle") else written(value, field.kind)
+    rest = json.dumps([field.label, field.placeholder, field.hidden, field.span, list(field.choices.items())])
+    shown: Json = {"value": text, "rest": zlib.crc32(rest.encode())}
+    # Text that was refused stays, for as long as the value is the one that it failed to replace.
+    if page.at("form", "refused", field.name, "value") == text:
+        shown |= {key: str(page.at("form", "refused", field.name, key)) for key in ("text", "error")}
+    if field.span:
+        span, position = thumb(field, value)
+        # A thumb stays where the hand put it, and its ends stay as they were.
+        if before and (before["rest"], before.get("slid", math.nan)) == (shown["rest"], value):
+            span, position, shown["slid"] = before["span"], before["position"], value
+        scale = "log" if field.log else field.kind
+        shown |= {"span": list(span), "position": position, "scale": scale, "at": list(field.at)}
+    shown["value"] = shown.pop("text", text)
+    return shown
 
 
-def slider(name: str, label: str, path: str, span: Sequence[float] | str, **options: Any) -> Component:
-    """A slider over `span` (two ends, or their path) with a box for any other value. It takes `log=True` too."""
-    # The script puts plain inputs in the slot: Dash's own would tell every component on the page of each move.
-    options = {"kind": "number", "limits": {}, **options}
-    return _field(name, label, path, "slider", box("slot"), range=span, **options)
+def contents(field: Field, shown: Json) -> list[Component]:
+    if field.hidden:
+        return []
+    name = field.name
+    identity = {"type": "control" if field.kind in ("select", "lines") else "box", "name": name}
+    error = [html.Span(shown["error"], className="field-error", role="alert")] if "error" in shown else []
+    words = term(field.label, field.hint, field.symbol, "field-label")
+    if field.kind == "toggle":
+        on = shown["value"] == "true"
+        return [button(field.label, enters(name, json.dumps(not on)), "small", **aria(pressed=on)), *error]
+    if field.kind in ("buttons", "several"):
+        return [html.Span(**words), _buttons(field, json.loads(shown["value"])), *error]
+    label = html.Label(**words, htmlFor=stringify_id(identity))
+    given: Json = {"id": identity, "value": shown["value"], "placeholder": field.placeholder}
+    if field.kind == "select":
+        return [label, select({json.dumps(value): text for value, text in field.choices.items()}, **given), *error]
+    if field.kind == "lines":
+        return [label, dcc.Textarea(**given, rows=field.rows, spellCheck=False)]
+    entry = dcc.Input(**given, debounce=True, spellCheck=False)
+    if not field.span:
+        return [label, entry, *error]
+    # Its stops are counted, since a dcc.Slider has no logarithmic scale and its own box cannot read pi/5.
+    looks: Json = {"marks": None, "allow_direct_input": False, "updatemode": "drag"}
+    slider = dcc.Slider(0, STOPS, 1, value=shown["position"], id={"type": "slider", "name": name}, **looks)
+    return [label, entry, slider, *error]
 
 
-def text(name: str, label: str, path: str, *, lines: int = 1, placeholder: str = "", **options: Any) -> Component:
-    if lines == 1:
-        return _field(name, label, path, "", _box(name, placeholder, maxLength=2000), kind="text", **options)
-    area = dcc.Textarea(id=name, value="", rows=lines, placeholder=placeholder, spellCheck=False)
-    return _field(name, label, path, "", area, kind="text", **options)
+def _buttons(field: Field, chosen: Any) -> Component:
+    """Not dcc.RadioItems, which nests inputs in options: screen readers cannot operate that."""
+    chosen = chosen if field.kind == "several" else [chosen]
+    each = [
+        html.Button(text, enters(field.name, json.dumps(value)), type="button", **aria(pressed=value in chosen))
+        for value, text in field.choices.items()
+    ]
+    return box("choices", *each)
 
 
-def _listed(choices: Options) -> object:
-    return choices if isinstance(choices, str) else list(choices.items())
+def select(choices: dict[str, str], **props: Any) -> Component:
+    options: Any = [{"value": value, "label": text} for value, text in choices.items()]
+    return dcc.Dropdown(options, clearable=False, searchable=len(options) >= _SEARCHED_FROM, maxHeight=320, **props)
 
 
-def select(name: str, label: str, path: str | None, choices: Options, **options: Any) -> Component:
-    """With `then` (and `sends`), that callback runs with the chosen value as `args.value`."""
-    return _field(name, label, path, "", html.Select(id=name), options=_listed(choices), **options)
+def control(field: Field, page: Page) -> Component:
+    shown = display(field, page)
+    return html.Div(
+        contents(field, shown),
+        {"type": "field", "name": field.name},
+        className=f"field {'slider' if field.span else field.kind} {field.style}",
+        hidden=field.hidden,
+        role="group",
+        **aria(label=field.label),
+        **data(field=field.name, shown=json.dumps(shown)),
+    )
 
 
-def buttons(name: str, label: str, path: str, choices: Options, **options: Any) -> Component:
-    """Choices side by side. With `several=True` the value is a list of one or more of them."""
-    group = box("choices", id=name, role="group", **aria(labelledby=f"{name}-label"))
-    return _field(name, label, path, "choices", group, options=_listed(choices), **options)
+def bar(fields: Iterable[Field], page: Page, *others: Component) -> Component:
+    return box("controls", *(control(field, page) for field in fields), *others)

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.parts import box, button, data, notes, number, opens, panel, plot, sheet, table, term, without_flags
+from layouts.panels import panel, plot, presses
+from layouts.parts import Section, box, button, notes, number, opens, table, without_flags
+from layouts.state import Json
 from netphase_core.errors import NetphaseError
-from netphase_service.page.request import Json
+from netphase_core.reduction.checks import Check
 
 _HEADLINES = {
     "input": "This study cannot be read",
@@ -23,22 +25,19 @@ _HEADLINES = {
 def cycle() -> Component:
     ways_out = box(
         "row",
-        button("Undo the last change", "primary", command="undo", when="temp.can.undo"),
-        button("Edit the equations", action="equations", sends="followed local.draft"),
-        button("Pick an example", **opens("examples")),
-        button("Try again", launch="cycle"),
+        button("Undo the last change", "undo-last", "primary"),
+        button("Edit the equations", {"type": "editor", "among": "refusal"}),
+        button("Pick an example", opens("examples", "refusal")),
+        button("Try again", presses("cycle")),
     )
-    trajectory = plot("trajectory", "What the network did", "Its variables over time, from the initial state.")
-    refusal = box(
-        "fill",
-        html.Div(id="refusal", className="refusal stack result", role="alert"),
+    refused = box(
+        "fill refused",
+        html.Div(id="refusal", className="refusal stack", role="alert"),
         ways_out,
-        box("plots single", trajectory, when="facts.refused.trajectory"),
-        when="facts.refused",
+        html.Div(id="trajectory", className="plots single"),
     )
     said = html.Div(id="cycle-notes", className="notes capped", role="status", tabIndex=0)
-    jump = box("note", when="facts.jump !facts.refused", role="status", **data(text="facts.jump"))
-    return panel("cycle", jump, said, refusal, needs="network", sends="temp.before", after=None, style="bare")
+    return panel("cycle", html.Div(id="jump", className="notes", role="status"), said, refused, style="bare")
 
 
 def refusal(error: NetphaseError) -> list[Component]:
@@ -50,32 +49,32 @@ def refusal(error: NetphaseError) -> list[Component]:
     ]
 
 
-def badge() -> Component:
-    look = "button plain small badge"
-    return html.Button("Checks", id="badge", type="button", className=look, **data(**opens("checks")))
+def trajectory(figure: Json) -> Component:
+    return plot("trajectory", "What the network did", "Its variables over time, from the initial state.", figure=figure)
 
 
-def badge_props(checks: Sequence[Json]) -> Json:
-    missed = sum(not check["passed"] for check in checks)
-    text, tone = (f"{missed} of {len(checks)} checks failed", "missed") if missed else ("Checks passed", "passed")
-    return {"children": text if checks else "No checks", "className": f"button plain small badge {tone * bool(checks)}"}
+def verdict(period: float | None) -> list[object]:
+    if period is None:
+        return [html.Span("No rhythm now. ", className="missed"), button("Why?", opens("", "verdict"), "small")]
+    return ["T = ", html.Span(number(period, 8), "period")]
 
 
-def checks() -> Component:
-    lead = "Identities that an exact result would satisfy, and how nearly this one does."
-    return sheet(
-        "checks", "Numerical checks", lead, panel("checks", html.Div(id="checks"), needs="network"), narrow=True
-    )
+def badge(checks: Sequence[Check]) -> Component:
+    if not checks:
+        return html.Span("No checks", className="badge")
+    if missed := sum(not check.passed for check in checks):
+        return html.Span(f"{missed} of {len(checks)} checks failed", className="badge missed")
+    return html.Span("Checks passed", className="badge passed")
 
 
-def checks_table(checks: Sequence[Json]) -> Component:
-    def row(check: Json) -> list[object]:
-        verdict = html.Span("passed", className="passed") if check["passed"] else html.B("failed", className="missed")
+def checks_table(checks: Sequence[Check]) -> Component:
+    def row(check: Check) -> list[object]:
+        verdict = html.Span("passed", className="passed") if check.passed else html.B("failed", className="missed")
         return [
-            check["name"].replace("_", " "),
-            check["meaning"],
-            number(check["value"], 2),
-            number(check["tolerance"], 2),
+            check.name.replace("_", " "),
+            check.meaning,
+            number(check.value, 2),
+            number(check.tolerance, 2),
             verdict,
         ]
 
@@ -83,12 +82,9 @@ def checks_table(checks: Sequence[Json]) -> Component:
     return table(columns, map(row, checks), words=2)
 
 
-def headline() -> Component:
-    def figure(path: str, *label: str) -> Component:
-        value = html.Span(id=path, **data(text=f"facts.cycle.{path}"))
-        unit = html.Span(className="quiet", **data(text=f"facts.cycle.units.{path}"))
-        return html.Div([html.Dt(term(*label)), html.Dd([value, unit])])
-
-    period = figure("period", "Period", "The time after which the whole network repeats itself.", "T")
-    frequency = figure("omega", "Frequency", "How fast the phase advances: 2π divided by the period.", "ω")
-    return html.Dl([period, frequency], className="figures result")
+CHECKS = Section(
+    "checks",
+    "Numerical checks",
+    "Identities that an exact result would satisfy, and how nearly this one does.",
+    lambda page: [panel("checks", html.Div(id="checks", className="result"), style="inline")],
+)

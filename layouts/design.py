@@ -1,18 +1,24 @@
-"""Step 3: the input that locks the rhythm."""
+"""Step 3: the input that locks the rhythm, the best elements to give it to, and the state that it locks into."""
 
-import math
 from collections.abc import Mapping, Sequence
 
-from dash import html
+from dash import dcc, html
 from dash.development.base_component import Component
 
-from layouts import controls, inputs
-from layouts.parts import Step, box, button, number, opens, panel, plot, table, term
-from netphase_core.control.methods import TABLE
+from layouts import forcing
+from layouts.controls import bar, enters
+from layouts.fields import Field
+from layouts.options import option_fields, plot_cards
+from layouts.panels import invitation, marks, panel, plot
+from layouts.parts import Section, box, button, number, opens, table, term
+from layouts.state import Page
+from netphase_core import LockedState, Ranking, Waveform
+from netphase_core.control.methods import TABLE, method_of
 from netphase_core.errors import NetphaseError
 from netphase_core.figures import method_colour
-from netphase_core.study.limits import MAX_HARMONICS
-from netphase_service.page.request import Json
+from netphase_core.study.elements import write_elements
+from netphase_core.study.labels import label_of, with_label
+from netphase_core.tables import summary
 
 _FORMULAS = r"""
 An input $p(\psi)$ of frequency $\Omega$ has the phase $\psi = \Omega t$. With the detuning $\Delta = \omega - \Omega$
@@ -31,96 +37,79 @@ METHODS
 
 With a **peak limit**, $|p_i| \le A$, and $P$ becomes the most that may be used. **Zero mean** is $[\,p_i] = 0$.
 """
+_VIEWS = {"inputs": "Inputs", "rank": "Best elements", "locked": "Locked state"}
+_VIEW = Field("design-view", "Show", ("view", "design"), "buttons", choices=_VIEWS)
+_LISTED = 6  # sets of elements, and elements of each
 
 
-def setting(key: str) -> dict[str, str]:
-    """A control's path for one key of the forcing, which shows the value in use while the study has none."""
-    return {"path": f"study.forcing.{key}", "fallback": f"facts.design.forcing.{key}"}
+def _fields(page: Page) -> list[Field]:
+    return [*forcing.sliders(page), *forcing.driven(page), _VIEW, *forcing.finer(page), *option_fields("rank", page)]
 
 
-def methods(name: str) -> Component:
-    choices = {method: method for method in TABLE}
-    return controls.buttons(name, "Methods", "view.methods", choices, several=True, fallback="facts.outline.methods")
+def _content(page: Page) -> list[Component]:
+    own = dcc.Upload(button("From a file…", "choose-samples"), "samples-file")
+    return [
+        bar(forcing.driven(page), page, button("Signal file", opens("download", "design"), "push")),
+        bar(forcing.sliders(page), page),
+        bar([_VIEW, *forcing.finer(page)], page, panel("samples", own, style="inline")),
+        {"inputs": _inputs, "rank": _best_elements, "locked": _locked_state}[_VIEW.value(page)](page),
+    ]
 
 
-def _sliders() -> Component:
-    power = "The input's mean square. More locks faster, until the network is pushed too far off its cycle."
-    detuning = "The network's own frequency minus the input's."
-    target = "The phase that the network should keep, relative to the input."
-    weight = "How much the penalty design avoids pushing the network off its cycle."
-    positive: Json = {"log": True, "symbol": "P", "hint": power, "limits": {"above": 0}}
-    weights: Json = {"log": True, "symbol": "W", "hint": weight, "limits": {"least": 0}, "kind": "numbers"}
-    band: Json = {"kind": "whole", "style": "short", "limits": {"least": 1, "most": MAX_HARMONICS}}
-    band["hint"] = "The highest that the input may hold. Left empty, there is no limit unless the PSF jumps."
-    angle = {"kind": "phase", "symbol": "φ*", "hint": target}
-    return box(
-        "controls",
-        controls.slider("power", "Power", span="facts.design.power", **setting("power"), **positive),
-        controls.slider(
-            "detuning", "Detuning", span="facts.design.detuning", **setting("detuning"), symbol="Δ", hint=detuning
-        ),
-        controls.slider("target", "Target", span=(-math.pi, math.pi), **setting("target"), **angle),
-        controls.slider("weight", "Penalty", span="facts.design.weight", **setting("penalty_weight"), **weights),
-        controls.number("harmonics", "Harmonics", "study.forcing.harmonics", placeholder="auto", **band),
-    )
-
-
-def _content() -> list[Component]:
-    driven = "The elements that receive the input, such as 1, 4 or 1-3. You can also click them in the graph."
-    form = "Penalise the summed push on the amplitude, or each element's own, as the printed paper does."
-    forms = {"network": "whole network", "per-element": "per element"}
-    penalty_form = controls.select("penalty-form", "Penalty on", choices=forms, hint=form, **setting("penalty_form"))
-    bar = box(
-        "controls",
-        controls.number("driven", "Driven elements", "knob.driven", kind="elements", hint=driven),
-        controls.buttons(
-            "driven-variables", "Through", choices="facts.design.variables", several=True, **setting("variables")
-        ),
-        methods("methods"),
-        button("Signal file", "push", **opens("download")),
-    )
+def _inputs(page: Page) -> Component:
     gamma = "How the phase drifts against the input. It locks at the filled points and is repelled by the open ones."
     fed = "What each method feeds to each driven variable, over one period."
-    plots = box(
-        "plots",
-        plot("waveforms", "Input", fed, symbol="p(ψ)", steady=True),
-        plot("gamma", "Phase coupling", gamma, symbol="Γ(φ)", steady=True),
-    )
+    plots = plot("waveforms", "Input", fed, symbol="p(ψ)"), plot("gamma", "Phase coupling", gamma, symbol="Γ(φ)")
     results = html.Div(id="designs", className="result"), html.Div(id="design-notes", className="notes capped")
-    made = panel("design", plots, *results, needs="network study.forcing view.methods")
-    views = box("view", made, when="view.design=inputs"), inputs.best_elements(), inputs.locked_state()
-    return [bar, _sliders(), inputs.bar(penalty_form), *views]
+    return panel("design", box("plots", *plots), *results, dcc.Store("held-axes", data={}))
 
 
-def method_name(method: str, dark: bool, suffix: str = "") -> list[object]:
-    swatch = html.Span(className="swatch", style={"background": method_colour(method, dark)})
-    return [swatch, *term(method, TABLE[method].description), suffix]
+def _best_elements(page: Page) -> Component:
+    form = bar(option_fields("rank", page), page, html.Div(id="rank-best", className="result push"))
+    side = box("stack", form, html.Div(id="ranking", className="result"), html.Div(id="rank-notes", className="notes"))
+    return panel("rank", box("plots", *plot_cards("rank"), side), marks("rank"))
+
+
+def _locked_state(page: Page) -> Component:
+    hint = "Once locked, the full network repeats with the input. This is its true phase error through one period."
+    ask = invitation("locked", "On a network this large the locked state takes a while.", "Find it")
+    drawing = box("plots single", plot("locked", "The full network's locked state", hint, ask))
+    return panel("locked", drawing, html.Div(id="locked-states", className="result"))
+
+
+def driving() -> Component:
+    """Says, on the later steps, what this one has set."""
+    return panel("driving", html.Span(id="driving", className="quiet"), style="inline")
+
+
+def method_name(method: str, dark: bool, suffix: str = "") -> Component:
+    colour = {"--swatch": method_colour(method, dark)}
+    return html.Span(**term(method + suffix, method_of(method).description, style="swatch"), style=colour)
 
 
 def refused_rows(refusals: Mapping[str, NetphaseError], dark: bool) -> list[list[object]]:
-    def reason(error: NetphaseError) -> list[object]:
+    def reason(method: str, error: NetphaseError) -> list[object]:
         words: list[object] = [html.Span(f"{error.message} ", className="missed")]
         if least := error.details.get("least_power"):
-            enough = float(f"{1.5 * least:.2g}")
-            words.append(button(f"Use P = {number(enough)}", "small", set={"study.forcing.power": enough}))
+            enough = number(1.5 * least, 2)
+            words.append(button(f"Use P = {enough}", enters("power", enough, method), "small"))
         return words
 
-    return [[method_name(method, dark), reason(error)] for method, error in refusals.items()]
+    return [[method_name(method, dark), reason(method, error)] for method, error in refusals.items()]
 
 
-def designs(rows: Sequence[Json], refusals: Mapping[str, NetphaseError], dark: bool) -> Component:
-    limited = any(row["cost"] != "-" for row in rows)
+def designs(waveforms: Sequence[Waveform], refusals: Mapping[str, NetphaseError], dark: bool) -> Component:
+    limited = any(summary.cost(waveform) != "-" for waveform in waveforms)
 
-    def cells(row: Json) -> list[object]:
-        reach = " to ".join(number(end, 3) for end in row["range"])
+    def cells(waveform: Waveform) -> list[object]:
         return [
-            method_name(row["method"], dark),
-            number(row["stability"]),
-            reach,
-            row["stable"],
-            number(row["peak"], 3),
-            number(row["mean"] if abs(row["mean"]) > 1e-9 * row["peak"] else 0.0, 2),
-            *[row["cost"].replace("-", "−")] * limited,
+            method_name(waveform.method, dark),
+            number(waveform.stability),
+            " to ".join(number(end, 3) for end in waveform.locking_range),
+            sum(point.stable for point in waveform.fixed_points),
+            number(waveform.peak, 3),
+            number(waveform.mean if abs(waveform.mean) > 1e-9 * waveform.peak else 0.0, 2),
+            *([summary.cost(waveform).replace("-", "−")] if limited else []),
         ]
 
     columns = {
@@ -133,13 +122,50 @@ def designs(rows: Sequence[Json], refusals: Mapping[str, NetphaseError], dark: b
     }
     if limited:
         columns["Limits cost"] = "The share of its stability that the design loses to the peak limit and the zero mean."
-    return table(columns, [*map(cells, rows), *refused_rows(refusals, dark)])
+    return table(columns, [*map(cells, waveforms), *refused_rows(refusals, dark)])
 
 
-STEP = Step(
+def ranking(found: Ranking) -> tuple[Component, Component]:
+    """The table, and the button for its first row."""
+    best = found.ranking[0]
+
+    def cells(elements: Sequence[int], stability: float) -> list[object]:
+        names = [with_label(k, label_of(found.labels, k)[:30]) for k in elements[:_LISTED]]
+        drive = button("Drive", enters("driven", write_elements(elements)), "small")
+        listed = ", ".join([*names, "…"] if len(elements) > _LISTED else names)
+        return [listed, number(stability), f"{stability / best.stability:.0%}", drive]
+
+    heading = "Elements (exact order)" if found.exact else "Elements (by a search)"
+    columns = dict.fromkeys((heading, "Stability", "Of the best", "Try"))
+    label = f"Drive the best {len(best.elements)}" if len(best.elements) > 1 else "Drive the best"
+    rows = (cells(choice.elements, choice.stability) for choice in found.ranking[:_LISTED])
+    return table(columns, rows), button(label, enters("driven", write_elements(best.elements), "best"), "primary")
+
+
+def locked_states(
+    states: Sequence[tuple[Waveform, LockedState]], refusals: Mapping[str, NetphaseError], dark: bool
+) -> Component:
+    def cells(waveform: Waveform, state: LockedState) -> list[object]:
+        errors = number(state.mean_error, 3), number(state.whole_period_error, 3)
+        rates = number(state.stability), number(waveform.stability)
+        return [method_name(waveform.method, dark), *errors, *rates, number(waveform.shift or None)]
+
+    columns = {
+        "Method": None,
+        "Mean error": "The true phase less the target, in rad, averaged over a period. Calibration removes it.",
+        "Error at whole periods": "The same at the end of each period of the input, which is what the Lock step shows.",
+        "True stability": "The slowest rate at which the full network returns to its locked state.",
+        "By Γ": "The stability that the reduced model predicts.",
+        "Delayed by": "What calibration did to the input, in rad.",
+    }
+    return table(columns, [*(cells(*each) for each in states), *refused_rows(refusals, dark)])
+
+
+STEP = Section(
     "design",
     "Design",
     "From the sensitivities follows the periodic input that locks the rhythm fastest, for a given power.",
     _content,
+    _fields,
     _FORMULAS.replace("METHODS", "\n".join(f"- **{name}**: {method.formula}" for name, method in TABLE.items())),
 )

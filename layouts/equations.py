@@ -6,111 +6,84 @@ from collections.abc import Sequence
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from layouts import controls
-from layouts.parts import box, button, panel, sheet
+from layouts.controls import control, select
+from layouts.fields import Field
+from layouts.parts import Section, box, button
+from layouts.state import Page
 from netphase_core.errors import NetphaseError
 from netphase_core.study.library import COUPLINGS, MODELS
 from netphase_core.study.limits import MAX_ELEMENTS
 
-_GROUP = "local.draft.groups.{local.part.group}"
-_COUPLING = "local.draft.couplings.{local.part.coupling}"
-_SENDS = "local.draft local.part"
+_EQUATIONS = (
+    "A line x' = … for each state variable. Other lines, name = …, define helpers. ^ is a power, and t is the "
+    "time. A line such as when v >= 1: v = 0 is a reset."
+)
+_VALUES = "One name = value a line. A list such as [0.2, 0.8] gives each element its own."
+_ANGLES = "State variables that are the same after a full turn of 2π, such as a Kuramoto phase."
+_TERMS = (
+    "One key = expression a line, over x_i (the target's) and x_j (the source's), summed with the weights. "
+    "A state variable as the key adds the sum to its rate; any other key is a name for the target's equations. "
+    "v = on spike: 1 kicks v whenever the source's first reset fires."
+)
 
 
-def _change(label: str, change: str, style: str = "small", **more: str) -> Component:
-    return button(label, style, action="redraft", args={"value": change}, sends=_SENDS, **more)
+def _fields(page: Page) -> list[Field]:
+    draft = page.form.table("draft")
+    groups = {k: group.text("name", longest=2000)[:30] or "unnamed" for k, group in enumerate(draft.tables("groups"))}
+    couplings = {k: f"coupling {k + 1}" for k in range(len(draft.tables("couplings")))}
+    tabs = [
+        Field(key, key.capitalize(), ("form", "part", key), "buttons", choices=choices, style="unlabelled")
+        for key, choices in (("group", groups), ("coupling", couplings))
+    ]
+    group, coupling = (("form", "draft", f"{tab.name}s", tab.value(page) or 0) for tab in tabs)
+    size, alone = (*group, "size"), len(groups) < 2
+    return [
+        *tabs,
+        Field("equations", "Equations", (*group, "equations"), "lines", rows=5, hint=_EQUATIONS),
+        Field("parameters", "Parameters", (*group, "parameters"), "lines", rows=4, hint=_VALUES),
+        Field("initial", "Initial state", (*group, "initial"), "lines", rows=4, hint=_VALUES),
+        Field("group-name", "Name", (*group, "name"), "text", style="wide"),
+        Field("group-size", "Elements", size, "whole", least=1, most=MAX_ELEMENTS, required=True, style="short"),
+        Field("angles", "Angles", (*group, "angles"), "text", placeholder="none", hint=_ANGLES, style="wide"),
+        Field("terms", "Coupling terms", (*coupling, "terms"), "lines", rows=2, hint=_TERMS),
+        Field("coupling-parameters", "Their parameters", (*coupling, "parameters"), "lines", rows=2),
+        Field("coupling-source", "From", (*coupling, "source"), "select", choices=groups, hidden=alone),
+        Field("coupling-target", "To", (*coupling, "target"), "select", choices=groups, hidden=alone),
+    ]
 
 
-def _library(name: str, prompt: str, titles: dict[str, str]) -> Component:
-    choices = {"": prompt, **{f"{name} {key}": title for key, title in titles.items()}}
-    return controls.select(f"library-{name}", prompt, None, choices, then="redraft", sends=_SENDS, unlabelled=True)
+def _change(label: str, change: str, style: str = "small") -> Component:
+    return button(label, {"type": "redraft", "change": change}, style)
 
 
-def _group() -> Component:
-    equations = (
-        "A line x' = … for each state variable. Other lines, name = …, define helpers. ^ is a power, and t is the "
-        "time. A line such as when v >= 1: v = 0 is a reset."
-    )
-    values = "One name = value a line. A list such as [0.2, 0.8] gives each element its own."
-    angles = "State variables that are the same after a full turn of 2π, such as a Kuramoto phase."
-    size = {"kind": "whole", "limits": {"least": 1, "most": MAX_ELEMENTS}, "style": "short"}
-    tabs = box(
-        "row",
-        controls.buttons("group", "Group", "local.part.group", "facts.draft.groups", default=0, unlabelled=True),
-        _change("+ Group", "add-group"),
-        _change("Remove", "remove-group", when="local.draft.groups.1"),
-        box("push", _library("model", "From the library…", {key: model.title for key, model in MODELS.items()})),
-    )
-    form = box(
-        "stack",
-        controls.text("equations", "Equations", f"{_GROUP}.equations", lines=5, hint=equations),
-        box(
-            "columns close",
-            controls.text("parameters", "Parameters", f"{_GROUP}.parameters", lines=4, hint=values),
-            controls.text("initial", "Initial state", f"{_GROUP}.initial", lines=4, hint=values),
-        ),
-    )
-    beside = box(
-        "stack",
-        box(
-            "controls",
-            controls.text("group-name", "Name", f"{_GROUP}.name", style="wide"),
-            controls.number("group-size", "Elements", f"{_GROUP}.size", **size),
-            controls.text("angles", "Angles", f"{_GROUP}.angles", placeholder="none", hint=angles, style="wide"),
-        ),
-        html.Div(id="group-preview"),
-    )
-    return box("part stack", tabs, box("columns", form, beside))
+def _library(name: str, titles: dict[str, str]) -> Component:
+    choices = {f"{name} {key}": title for key, title in titles.items()}
+    return box("field push", select(choices, id=f"library-{name}", placeholder="From the library…"))
 
 
-def _coupling() -> Component:
-    terms = (
-        "One key = expression a line, over x_i (the target's) and x_j (the source's), summed with the weights. "
-        "A state variable as the key adds the sum to its rate; any other key is a name for the target's equations. "
-        "v = on spike: 1 kicks v whenever the source's first reset fires."
-    )
-    exists = "local.draft.couplings.0"
-    titles = {key: coupling.title for key, coupling in COUPLINGS.items()}
-    chosen = {"default": 0, "unlabelled": True, "when": exists}
-    tabs = box(
-        "row",
-        controls.buttons("coupling", "Coupling", "local.part.coupling", "facts.draft.couplings", **chosen),
-        _change("+ Coupling", "add-coupling"),
-        _change("Remove", "remove-coupling", when=exists),
-        box("push", _library("coupling", "From the library…", titles), when=exists),
-    )
-    form = box(
-        "columns close",
-        controls.text("terms", "Coupling terms", f"{_COUPLING}.terms", lines=2, hint=terms),
-        controls.text("coupling-parameters", "Their parameters", f"{_COUPLING}.parameters", lines=2),
-    )
-    ends = box(
-        "controls",
-        controls.select("coupling-source", "From", f"{_COUPLING}.source", "facts.draft.groups"),
-        controls.select("coupling-target", "To", f"{_COUPLING}.target", "facts.draft.groups"),
-        when="local.draft.groups.1",
-    )
-    return box(
-        "part stack", tabs, box("columns", form, box("stack", ends, html.Div(id="coupling-preview")), when=exists)
-    )
+def _content(page: Page) -> list[Component]:
+    own = {field.name: control(field, page) for field in _fields(page)}
+    models, couplings = ({key: each.title for key, each in library.items()} for library in (MODELS, COUPLINGS))
+    changes = _change("+ Group", "add-group"), _change("Remove", "remove-group", "small of-several")
+    form = box("stack", own["equations"], box("columns close", own["parameters"], own["initial"]))
+    beside = box("controls", own["group-name"], own["group-size"], own["angles"]), html.Div(id="group-preview")
+    group = box("row", own["group"], *changes, _library("model", models)), box("columns", form, box("stack", *beside))
 
+    changes = _change("+ Coupling", "add-coupling", "small always"), _change("Remove", "remove-coupling")
+    form = box("columns close", own["terms"], own["coupling-parameters"])
+    beside = box("controls", own["coupling-source"], own["coupling-target"]), html.Div(id="coupling-preview")
+    tabs = box("row", own["coupling"], *changes, _library("coupling", couplings))
 
-def editor() -> Component:
-    footer = html.Footer(
-        [
-            html.Div(id="draft-error", className="error", role="alert"),
-            box(
-                "row",
-                _change("Start a new model", "blank", ""),
-                button("Discard changes", action="equations", sends="followed"),
-                button("Apply", "primary push", action="apply-draft", sends="study local.draft"),
-            ),
-        ],
-        className="stack",
-    )
-    preview = panel("draft", needs=f"{_SENDS} study", after=None, style="silent")
-    lead = "Any equations, in groups of elements that share them. Nothing changes until you apply it."
-    return sheet("equations", "Equations", lead, _group(), _coupling(), preview, footer)
+    actions = _change("Start a new model", "blank", ""), _change("Discard changes", "discard", "")
+    footer = [
+        html.Div(id="draft-error", className="error", role="alert"),
+        box("row", *actions, button("Apply", "apply-draft", "primary push")),
+    ]
+    return [
+        box("part stack", *group),
+        box("part stack couplings", tabs, box("columns", form, box("stack", *beside))),
+        html.Footer(footer, className="stack"),
+    ]
 
 
 def typeset(lines: Sequence[str]) -> Component:
@@ -128,3 +101,13 @@ def pointed(error: NetphaseError, source: str) -> list[object]:
     before = text[max(0, at - 50) : at]
     mark = html.Mark(text[at : at + 1] or " ")
     return [error.message, html.Pre([before, mark, f"{text[at + 1 : at + 40]}\n{' ' * len(before)}^"])]
+
+
+EDITOR = Section(
+    "equations",
+    "Equations",
+    "Any equations, in groups of elements that share them. Nothing changes until you apply it.",
+    _content,
+    _fields,
+    wide=True,
+)

@@ -3,63 +3,53 @@
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from layouts.parts import box, button, icon, number, offer, panel, sheet
+from layouts.parts import Section, box, button, icon, number, offer
+from layouts.state import Page
+from layouts.steps import step_on_view
+from layouts.tour import STOPS
 from netphase_core.formats.load import load
 from netphase_core.study.catalogue import PRESETS
 from netphase_service.exports.experiments import EXPERIMENTS
-from netphase_service.page.tour import STOPS
 
 
-def sheets() -> list[Component]:
-    presets = [
-        offer(load(name).title or name, about, action="preset", args={"value": name}) for name, about in PRESETS.items()
-    ]
+def _examples(page: Page) -> list[Component]:
+    presets = [offer(load(key).title or key, about, {"type": "example", "key": key}) for key, about in PRESETS.items()]
     experiments = [
         offer(
             f"{each.preset.capitalize()}, P = {number(each.power)}",
             f"Figure {each.figure}: drives {', '.join(map(str, each.elements))}",
-            action="experiment",
-            args={"key": each.key},
+            {"type": "example", "key": each.key},
         )
         for each in EXPERIMENTS
     ]
     paper = "Mircheski, Zhu and Nakao, Chaos 33, 2023. One click sets each up and runs it."
-    examples = sheet(
-        "examples",
-        "Examples",
-        "Each is an ordinary study, computed like your own.",
+    return [
         html.H3("Networks"),
         box("offers", *presets),
         html.Div([html.H3("The paper's ten experiments"), html.P(paper, className="quiet")]),
         box("offers small", *experiments),
-    )
-    content = panel("formulas", html.Div(id="formulas"), needs="view.step", after=None, style="inline")
-    return [examples, sheet("formulas", "Formulas", "The mathematics of this step.", content, narrow=True)]
+    ]
 
 
-def formulas(text: str) -> Component:
+def _formulas(page: Page) -> list[Component]:
     # Dollars on lines of their own set a formula off from the text.
-    return dcc.Markdown(text.replace("$$", "\n$$\n"), mathjax=True, className="typeset")
+    text = step_on_view(page).formulas.replace("$$", "\n$$\n")
+    return [dcc.Markdown(text, id="formulas", mathjax=True, className="typeset")]
 
 
-def tour() -> Component:
-    words = panel("guide", html.Div(id="guide", className="row tour"), needs="local.tour", after=None, style="inline")
-    return box("", words, when="local.tour")
+def goes_to(index: int, among: str = "") -> dict[str, object]:
+    """The id of a button that goes to a stop of the tour. Any other index leaves it."""
+    return {"type": "tour", "stop": index, "among": among}
 
 
 def stop(index: int) -> list[Component]:
-    here = STOPS[index]
+    here, last = STOPS[index], index + 1 == len(STOPS)
     heading = html.H3([here.title, html.Small(f"  {index + 1} of {len(STOPS)}")])
-    leave = {"set": {"local.tour": None}}
-    back = [button("Back", action="tour", args={"stop": index - 1})] if index else []
-    onward = button("Next", "primary", action="tour", args={"stop": index + 1})
-    last = index + 1 == len(STOPS)
-    return [
-        html.Div([heading, html.P(here.text)], role="status"),
-        box(
-            "row",
-            *back,
-            button("Finish", "primary", **leave) if last else onward,
-            icon("close", "Leave the tour", **leave),
-        ),
-    ]
+    back = [button("Back", goes_to(index - 1))] if index else []
+    onward = button("Finish" if last else "Next", goes_to(index + 1), "primary")
+    buttons = box("row", *back, onward, icon("close", "Leave the tour", goes_to(-1)))
+    return [html.Div([heading, html.P(here.text)], role="status"), buttons]
+
+
+EXAMPLES = Section("examples", "Examples", "Each is an ordinary study, computed like your own.", _examples, wide=True)
+FORMULAS = Section("formulas", "Formulas", "The mathematics of this step.", _formulas)

@@ -6,13 +6,16 @@ from collections.abc import Mapping, Sequence
 from dash import html
 from dash.development.base_component import Component
 
-from layouts import controls
-from layouts.design import method_name, methods, refused_rows, setting
-from layouts.parts import Step, box, button, invitation, number, panel, plot, table
+from layouts.controls import bar
+from layouts.design import driving, method_name, refused_rows
+from layouts.fields import Field, setting
+from layouts.forcing import methods
+from layouts.panels import invitation, panel, plot, presses
+from layouts.parts import Section, box, button, number, table
+from layouts.state import Page
 from netphase_core import Run
 from netphase_core.errors import NetphaseError
 from netphase_core.study.limits import MAX_PERIODS
-from netphase_service.page.request import Json
 
 _FORMULAS = r"""
 The full nonlinear network is integrated under each input. After every forcing period a copy of it is left to relax,
@@ -32,36 +35,29 @@ $$\big[\,|p - \alpha\,(X - X(\theta))|^2\big].$$
 """
 
 
-def _content() -> list[Component]:
-    start = {"kind": "phase", "symbol": "φ₀", "hint": "The relative phase at which the run begins."}
-    periods: Json = {
-        "kind": "whole",
-        "limits": {"least": 1, "most": MAX_PERIODS},
-        "hint": "How many periods of the input.",
-    }
-    gain: Json = {
-        "symbol": "α",
-        "limits": {"least": 0},
-        "hint": "How hard the feedback pulls the network to its cycle.",
-    }
+def _fields(page: Page) -> list[Field]:
+    start, periods = "The relative phase at which the run begins.", "How many periods of the input."
+    gain = "How hard the feedback pulls the network to its cycle."
     reach = {"all": "all variables", "driven": "driven only"}
     where = "Feedback on the driven variables alone is easier to build, but may not hold the rhythm."
-    bar = box(
-        "controls",
-        controls.slider("start", "Start", span=(-math.pi, math.pi), **setting("start"), **start),
-        controls.number("periods", "Periods", **setting("periods"), **periods, style="short"),
-        controls.number("gain", "Gain", **setting("gain"), **gain, style="short"),
-        controls.select("feedback-on", "Feedback on", choices=reach, hint=where, **setting("feedback_on")),
-        methods("lock-methods"),
-    )
+    return [
+        setting("start", "Start", "start", page, "phase", span=(-math.pi, math.pi), symbol="φ₀", hint=start),
+        setting("periods", "Periods", "periods", page, "whole", least=1, most=MAX_PERIODS, hint=periods, style="short"),
+        setting("gain", "Gain", "gain", page, least=0, symbol="α", hint=gain, style="short"),
+        setting("feedback-on", "Feedback on", "feedback_on", page, "select", choices=reach, hint=where),
+        methods(page),
+    ]
+
+
+def _content(page: Page) -> list[Component]:
     actions = box(
         "row",
-        button("Launch", "primary", launch="lock"),
-        button("Pin this run", command="pin", enabled="temp.panels.lock=done|outdated"),
-        button("Unpin", set={"local.pinned": None}, when="local.pinned"),
-        panel("settings", html.Span(id="settings", className="quiet"), needs="network study.forcing", style="inline"),
+        button("Launch", presses("lock"), "primary"),
+        button("Pin this run", "pin", disabled=True),
+        button("Unpin", "unpin", hidden=True),
+        driving(),
     )
-    ask = invitation("Drive the full network with each design, and watch its phase.", "Launch", "lock")
+    ask = invitation("lock", "Drive the full network with each design, and watch its phase.", "Launch")
     phase = "The network's phase minus the input's. Solid: the full network. Dotted: the reduced model."
     amplitude = "How far the input has pushed the network off its cycle, along the slowest mode."
     plots = box(
@@ -70,8 +66,7 @@ def _content() -> list[Component]:
         plot("amplitude", "Amplitude", amplitude, symbol="|r|"),
     )
     results = html.Div(id="runs", className="result"), html.Div(id="lock-notes", className="notes")
-    needs = "network study.forcing view.methods"
-    return [bar, actions, panel("lock", plots, *results, needs=needs, manual="always", redraws="local.pinned")]
+    return [bar(_fields(page), page), actions, panel("lock", plots, *results)]
 
 
 def runs(
@@ -94,10 +89,11 @@ def runs(
     return table(columns, rows, words=2, faded=len(pinned))
 
 
-STEP = Step(
+STEP = Section(
     "lock",
     "Lock",
     "The designs come from a reduced model. Here they are tried on the full network, with nothing left out.",
     _content,
+    _fields,
     _FORMULAS,
 )

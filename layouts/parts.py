@@ -1,10 +1,5 @@
-"""The pieces that every panel is made of. Their data attributes are read by assets/js/.
+"""The pieces that every step and sheet is made of."""
 
-A path such as `study.forcing.power` names a value in the page's state, and a condition such as
-`view.step=lock` tests one: see assets/state.js.
-"""
-
-import json
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -14,117 +9,63 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from layouts.fields import Field
+from layouts.state import Json, Page
+
 
 @dataclass(frozen=True)
-class Step:
+class Section:
+    """A step, or a sheet that covers the steps. It is in the layout only while it is on view."""
+
     key: str
     title: str
-    lead: str  # one sentence on what the step shows
-    content: Callable[[], list[Component]]
-    formulas: str  # Markdown with TeX
+    lead: str  # one sentence on what it shows
+    content: Callable[[Page], list[Component]]
+    fields: Callable[[Page], Sequence[Field]] = lambda page: ()  # all that its content may have
+    formulas: str = ""  # of a step: Markdown with TeX
+    wide: bool = False  # of a sheet
 
 
-def data(**values: object) -> dict[str, Any]:
-    """Data attributes. Anything but text is written as JSON."""
-    given = {name: value for name, value in values.items() if value is not None}
-    return {f"data-{name}": value if isinstance(value, str) else json.dumps(value) for name, value in given.items()}
+def data(**values: str) -> dict[str, Any]:
+    return {f"data-{name}": value for name, value in values.items()}
 
 
-def aria(**values: str) -> dict[str, Any]:
-    return {f"aria-{name}": value for name, value in values.items()}
+def aria(**values: str | bool) -> dict[str, Any]:
+    return {f"aria-{name}": str(value).lower() if isinstance(value, bool) else value for name, value in values.items()}
 
 
-def box(style: str, *children: Any, when: str | None = None, **attributes: Any) -> Component:
-    """A div of these CSS classes, shown only while the condition `when` holds."""
-    if when:
-        attributes |= {"hidden": True, **data(when=when)}
-    return html.Div(list(children), className=style, **attributes)
+def box(style: str, *children: Any, **props: Any) -> Component:
+    """A div of these CSS classes."""
+    return html.Div(list(children), className=style, **props)
 
 
-def button(label: Any, style: str = "", **behaviour: object) -> Component:
-    """A button that does one of these when it is pressed:
-
-    action, args, sends   runs that callback once, with these arguments and these paths of the state
-    set                   sets paths to values;  toggle flips one path
-    launch                starts a manual panel; command calls a function in assets/js/
-
-    It shows only while the condition `when` holds, and can be pressed only while `enabled` does.
-    """
-    return html.Button(label, type="button", className=f"button {style}", **data(**behaviour))
+def button(label: Any, identity: str | Json, style: str = "", **props: Any) -> Component:
+    return html.Button(label, identity, type="button", className=f"button {style}", **props)
 
 
-def icon(name: str, label: str, **behaviour: object) -> Component:
-    attributes = aria(label=label) | data(hint=label, **behaviour)
-    return html.Button(type="button", className=f"icon {name}", **attributes)
+def icon(name: str, label: str, identity: str | Json, **props: Any) -> Component:
+    props |= aria(label=label) | data(hint=label)
+    return html.Button(id=identity, type="button", className=f"icon {name}", **props)
 
 
-def offer(title: str, detail: str, **behaviour: object) -> Component:
+def offer(title: str, detail: str, identity: Json) -> Component:
     """A large button with a line of explanation."""
     content = [html.Strong(title), html.Span(detail, className="quiet")]
-    return html.Button(content, type="button", className="offer", **data(**behaviour))
+    return html.Button(content, identity, type="button", className="offer")
 
 
-def term(text: str, hint: str | None, symbol: str = "") -> list[Any]:
-    """Words, with their symbol and a plain-words hint that shows on hover or focus."""
-    words = html.Span(text, className="term", tabIndex=0, **data(hint=hint), **aria(description=hint)) if hint else text
-    return [words, html.Span(f" {symbol}", className="symbol")] if symbol else [words]
+def opens(sheet: str, among: str = "") -> Json:
+    """The id of a button that opens a sheet, or with "" closes it. `among` tells buttons apart that do the same."""
+    return {"type": "opens", "sheet": sheet, "among": among}
 
 
-def panel(
-    name: str,
-    *children: Component,
-    needs: str,
-    after: str | None = "cycle",
-    manual: str | None = None,
-    redraws: str | None = None,
-    sends: str | None = None,
-    style: str = "grow",
-) -> Component:
-    """A part of the page that the callback `name` fills, whenever it is visible and a path in `needs` has changed.
+def term(text: str, hint: str | None, symbol: str = "", style: str = "") -> Json:
+    """The props of words with their symbol, and with a plain-words hint that shows on hover or focus.
 
-    needs     paths parted by spaces; `network` is the study without its title and forcing
-    after     a panel that must be up to date first
-    manual    "always", or a condition: it then computes only when launched
-    redraws   paths that ask for the launched result again;  sends: paths that are sent but ask for nothing
+    They are props and not spans within, since each component on the page slows every one of Dash's updates.
     """
-    status = html.Div(
-        [
-            html.Span(className="status-text"),
-            button("Cancel", "small", cancel=name),
-            button("Run again", "small", launch=name),
-        ],
-        id=f"{name}-status",
-        className="status" + " floating" * (style != "inline"),
-        role="status",
-    )
-    wiring = data(panel=name, needs=needs, after=after, manual=manual, redraws=redraws, sends=sends)
-    return html.Div([*children, status], id=f"{name}-panel", className=f"panel {style}", **wiring)
-
-
-def plot(name: str, title: str, hint: str, *extras: Component, symbol: str = "", **behaviour: object) -> Component:
-    """A card for the figure `<name>-plot`, with its menu of downloads."""
-    save = icon("save", f"Download: {title}", menu=f"{name}-plot")
-    drawing = html.Div(id=f"{name}-plot", className="plot", role="img", **aria(label=title), **data(**behaviour))
-    caption = html.Figcaption([html.Span(term(title, hint, symbol)), html.Span(className="legend"), save])
-    return html.Figure([caption, box("frame", drawing, *extras)], className="card")
-
-
-def invitation(text: str, label: str, name: str, when: str | None = None) -> Component:
-    """What a manual panel shows until it has been launched."""
-    return box("invitation", html.P(text), button(label, "primary", launch=name), when=when)
-
-
-def sheet(key: str, title: str, lead: str, *children: Component, narrow: bool = False) -> Component:
-    """Covers the steps while `local.sheet` is `key`. The network stays in view."""
-    heading = html.Div([html.H2(title), html.P(lead, className="lead")])
-    header = html.Header([heading, icon("close", "Close", set={"local.sheet": None})])
-    attributes = {"role": "dialog", "tabIndex": -1, "id": f"{key}-sheet", **aria(label=title)}
-    return box("sheet" + " narrow" * narrow, header, *children, when=f"local.sheet={key}", **attributes)
-
-
-def opens(key: str) -> dict[str, Any]:
-    """The behaviour of a button that opens a sheet."""
-    return {"set": {"local.sheet": key}}
+    explained = {"tabIndex": 0, **data(hint=hint), **aria(description=hint)} if hint else {}
+    return {"children": text, "className": f"term {style}", **explained, **(data(symbol=symbol) if symbol else {})}
 
 
 def without_flags(text: str) -> str:
@@ -162,15 +103,15 @@ def table(
         span = len(columns) - k if k == len(row) - 1 else 1
         if k == 0:
             return html.Th(row[0], scope="row")
-        return html.Td(row[k], colSpan=span, className="numeric" * (k >= words and span == 1))
+        return html.Td(row[k], colSpan=span, className="numeric" if k >= words and span == 1 else None)
 
     listed = list(rows)
     head = [
-        html.Th(term(title, hint), scope="col", className="numeric" * (k >= words))
+        html.Th(**term(title, hint, style="numeric" if k >= words else ""), scope="col")
         for k, (title, hint) in enumerate(columns.items())
     ]
     body = [
-        html.Tr([cell(row, k) for k in range(len(row))], className="faded" * (r >= len(listed) - faded))
+        html.Tr([cell(row, k) for k in range(len(row))], className="faded" if r >= len(listed) - faded else None)
         for r, row in enumerate(listed)
     ]
     return box("scroll", html.Table([html.Thead(html.Tr(head)), html.Tbody(body)]), tabIndex=0)

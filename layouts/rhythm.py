@@ -1,17 +1,22 @@
-"""Step 1: the cycle itself."""
+"""Step 1: the cycle itself, and the search for others."""
 
+import json
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from dash import html
 from dash.development.base_component import Component
 
-from layouts import controls
-from layouts.cycle import headline
-from layouts.parts import Step, box, button, exponent, invitation, number, opens, panel, plot, sheet, table
+from layouts.controls import bar, control
+from layouts.fields import Field
+from layouts.panels import invitation, panel, plot
+from layouts.parts import Section, box, button, exponent, number, opens, table, term
+from layouts.state import Json, Page
+from netphase_core import Reduction
 from netphase_core.formats.networks.result import counted
-from netphase_service.page.request import Json
+from netphase_core.reduction.search import Rhythm, Search
 
+STARTS = 24
 _FORMULAS = r"""
 Each element $i$ follows its own equations $f_i$, its links $g_{ij}$ and an input $p_i$:
 
@@ -36,68 +41,82 @@ _MISSES = {
 }
 
 
-def elements_on_view(name: str) -> Component:
+def elements_on_view(name: str) -> Field:
     hint = "Which elements to draw, such as 1, 4 or 1-3."
-    return controls.number(name, "Elements", "view.elements", kind="elements", placeholder="all", hint=hint)
+    return Field(name, "Elements", ("view", "elements"), "elements", placeholder="all", hint=hint)
 
 
-def _content() -> list[Component]:
-    variables = "facts.cycle.variables"
-    bar = box(
-        "controls",
-        headline(),
+def _fields(page: Page) -> list[Field]:
+    variables = dict(page.at("facts", "variables", default=()))
+    others = {None: "automatic", **variables}
+    return [
         elements_on_view("rhythm-elements"),
-        controls.select("variable", "Variable", "view.variable", variables, fallback="facts.cycle.main"),
-        controls.select("against", "Against", "view.against", "facts.cycle.against", when=f"{variables}.2"),
-        button("Other rhythms", "push", **opens("search")),
+        Field(
+            "variable", "Variable", ("view", "variable"), "select", choices=variables, default=page.at("facts", "main")
+        ),
+        Field("against", "Against", ("view", "against"), "select", choices=others, hidden=len(variables) < 3),
+    ]
+
+
+def _content(page: Page) -> list[Component]:
+    top = box(
+        "controls",
+        html.Dl(headline(None), "headline", className="figures result"),
+        *(control(field, page) for field in _fields(page)),
+        button("Other rhythms", opens("search"), "push"),
     )
     spectrum = plot(
         "spectrum",
         "Floquet spectrum",
         "How fast each kind of disturbance fades: the further left, the faster. Click a mode to see its ISF.",
-        invitation(
-            "On a network this large the slow modes take a while.", "Find them", "spectrum", "facts.outline.large"
-        ),
+        invitation("spectrum", "On a network this large the slow modes take a while.", "Find them"),
         symbol="λ",
-        click={"view.mode": None, "view.step": "sensitivity"},
     )
     plots = box(
         "plots",
         plot("traces", "Traces", "One variable of each element, through one period."),
         plot("space-time", "Space-time map", "The same variable as colour: a row for each element."),
-        plot("portrait", "Phase portrait", "Two variables against each other. Each element draws a loop.", dots=True),
-        panel("spectrum", spectrum, needs="network view.mode", manual="facts.outline.large"),
+        plot("portrait", "Phase portrait", "Two variables against each other. Each element draws a loop."),
+        panel("spectrum", spectrum),
     )
-    return [panel("rhythm", bar, plots, needs="network view.elements view.variable view.against")]
+    return [panel("rhythm", top, plots)]
 
 
-def search() -> Component:
-    starts = {"kind": "whole", "default": 24, "limits": {"least": 1, "most": 1000}}
-    found = panel(
-        "search",
-        box("controls", controls.number("starts", "Initial states", "view.starts", **starts)),
-        html.Div(id="rhythms", className="result"),
-        needs="network view.starts",
-        after=None,
-        style="inline",
-    )
-    lead = "A network can have several stable rhythms. This starts it from many random states and lists where it ends."
-    return sheet("search", "Other rhythms", lead, found, narrow=True)
+def headline(reduction: Reduction | None) -> list[Component]:
+    def figure(label: Json, value: str, unit: str) -> Component:
+        return html.Div([html.Dt(**label), html.Dd([value, html.Span(f" {unit}", className="quiet")])])
+
+    unit = reduction.study.time_unit if reduction else ""
+    period = term("Period", "The time after which the whole network repeats itself.", "T")
+    frequency = term("Frequency", "How fast the phase advances: 2π divided by the period.", "ω")
+    return [
+        figure(period, number(reduction.period if reduction else None, 8), unit),
+        figure(frequency, number(reduction.omega if reduction else None, 6), f"per {unit}" if unit else ""),
+    ]
 
 
-def rhythms(rhythms: Sequence[Json], misses: Mapping[str, int]) -> list[Component]:
-    led, ends = sum(rhythm["count"] for rhythm in rhythms), Counter[str]()
-    for kind, count in misses.items():
+def _search_fields(page: Page) -> list[Field]:
+    return [Field("starts", "Initial states", ("view", "starts"), "whole", default=STARTS, least=1, most=1000)]
+
+
+def _search(page: Page) -> list[Component]:
+    return [
+        panel("search", bar(_search_fields(page), page), html.Div(id="rhythms", className="result"), style="inline")
+    ]
+
+
+def rhythms(found: Search, initials: Sequence[list[Json]]) -> list[Component]:
+    """`initials` has a state on each rhythm, as each group's `initial`."""
+    led, ends = sum(rhythm.count for rhythm in found.rhythms), Counter[str]()
+    for kind, count in found.misses.items():
         ends[_MISSES.get(kind, "could not be followed to an end")] += count
     rest = ", ".join(f"{count} {end}" for end, count in ends.most_common())
     tally = f"{led} of {counted(led + ends.total(), 'start')} led to a stable rhythm."
     words = html.P(f"{tally} Of the rest, {rest}." if rest else tally)
-    if not rhythms:
-        return [words]
 
-    def row(rhythm: Json) -> list[object]:
-        show = button("Show it", "small", action="start-from", args={"initial": rhythm["initial"]}, sends="study")
-        return [number(rhythm["period"], 8), rhythm["count"], exponent(rhythm["exponent"]), show]
+    def row(k: int, rhythm: Rhythm) -> list[object]:
+        show = button("Show it", {"type": "start-from", "rhythm": k}, "small", value=json.dumps(initials[k]))
+        return [number(rhythm.period, 8), rhythm.count, exponent(complex(rhythm.exponent)), show]
 
     columns = {
         "Period": None,
@@ -105,13 +124,21 @@ def rhythms(rhythms: Sequence[Json], misses: Mapping[str, int]) -> list[Componen
         "Slowest exponent": "The nearer to 0, the more slowly a disturbance fades.",
         "Rhythm": None,
     }
-    return [table(columns, map(row, rhythms)), words]
+    return [table(columns, (row(*each) for each in enumerate(found.rhythms))), words] if found.rhythms else [words]
 
 
-STEP = Step(
+STEP = Section(
     "rhythm",
     "Rhythm",
     "Left alone, the network settles into one repeating pattern. Its phase θ says how far round that cycle it is.",
     _content,
+    _fields,
     _FORMULAS,
+)
+SEARCH = Section(
+    "search",
+    "Other rhythms",
+    "A network can have several stable rhythms. This starts it from many random states and lists where it ends.",
+    _search,
+    _search_fields,
 )

@@ -5,9 +5,13 @@ import math
 from dash import html
 from dash.development.base_component import Component
 
-from layouts import controls
-from layouts.parts import Step, box, button, invitation, number, panel, plot
+from layouts.controls import bar
+from layouts.fields import Field
+from layouts.panels import invitation, marks, panel, plot
+from layouts.parts import Section, box, number
 from layouts.rhythm import elements_on_view
+from layouts.state import Page
+from netphase_core.study.limits import MAX_ELEMENTS
 
 _FORMULAS = r"""
 Under a weak input $p$ the whole network reduces to its phase $\theta$ and a few amplitudes $r_m$:
@@ -26,66 +30,80 @@ with $\lVert U_m \rVert = 1$ at $\theta = 0$. A kick of size $\varepsilon$ to va
 
 $$\delta\theta = \varepsilon\, Z_k(\theta) + O(\varepsilon^2).$$
 """
-_LARGE = "facts.outline.large"
+DRAWN_AS = {"auto": "Automatic", "curves": "Curves", "heatmap": "Heat map"}
+PARTS = {"parts": "Re, Im", "modulus": "Modulus"}
 
 
-def _content() -> list[Component]:
-    variables = {"several": True, "fallback": "facts.cycle.main"}
-    drawn_as = {"auto": "Automatic", "curves": "Curves", "heatmap": "Heat map"}
+def _selection(page: Page) -> list[Field]:
+    variables, modes = (dict(page.at("facts", key, default=())) for key in ("brief_variables", "modes"))
+    main = page.at("facts", "main")
     mode = "A way in which the network can leave its cycle. Mode 1 is the slowest to fade."
-    bar = box(
-        "controls",
+    return [
         elements_on_view("sensitivity-elements"),
-        controls.buttons("variables", "Variables", "view.variables", "facts.cycle.buttons", **variables),
-        controls.select("drawn-as", "Drawn as", "view.drawn_as", drawn_as, default="auto"),
-        controls.select("mode", "ISF of mode", "view.mode", "facts.modes", default=1, hint=mode, when="facts.modes"),
-        controls.buttons("part", "ISF as", "view.part", {"parts": "Re, Im", "modulus": "Modulus"}, default="parts"),
-    )
-    shared = "network view.elements view.variables view.drawn_as"
+        Field("variables", "Variables", ("view", "variables"), "several", choices=variables, default=main),
+        Field("drawn-as", "Drawn as", ("view", "drawn_as"), "select", choices=DRAWN_AS),
+        Field("mode", "ISF of mode", ("view", "mode"), "select", choices=modes, hint=mode, hidden=not modes),
+        Field("part", "ISF as", ("view", "part"), "buttons", choices=PARTS),
+    ]
+
+
+def _kick_fields(page: Page) -> list[Field]:
+    usual, size = page.at("facts", "kick", default={}), page.at("facts", "size", default=MAX_ELEMENTS)
+    variables, reach = dict(usual.get("variables", ())), usual.get("reach", 1)
+    return [
+        Field("kick-element", "Element", ("view", "kick_element"), "whole", default=1, least=1, most=size),
+        Field(
+            "kick-variable",
+            "Variable",
+            ("view", "kick_variable"),
+            "select",
+            choices=variables,
+            default=usual.get("variable"),
+            hidden=not variables,
+        ),
+        Field("kick-round", "Kicks", ("view", "kick_round"), "buttons", choices={False: "One", True: "All round"}),
+        Field(
+            "kick-phase",
+            "Phase",
+            ("view", "kick_phase"),
+            "phase",
+            default=usual.get("phase"),
+            span=(0, 2 * math.pi),
+            symbol="θ",
+            hint="When the kick comes.",
+        ),
+        Field(
+            "kick-size",
+            "Size",
+            ("view", "kick_size"),
+            default=usual.get("size"),
+            span=(-reach, reach),
+            symbol="ε",
+            hint="How much is added to the variable, all at once.",
+        ),
+    ]
+
+
+def _content(page: Page) -> list[Component]:
     psf = plot("psf", "Phase sensitivity (PSF)", "How far a small push at each phase advances the rhythm.", symbol="Z")
     isf = plot(
         "isf",
         "Amplitude sensitivity (ISF)",
         "How far a small push at each phase throws the network off its cycle, along one mode.",
-        invitation("On a network this large the ISF takes a while.", "Compute it", "isf", _LARGE),
+        invitation("isf", "On a network this large the ISF takes a while.", "Compute it"),
         symbol="I",
     )
     note = html.Div(id="isf-notes", className="notes")
-    plots = box(
-        "plots tall",
-        panel("psf", psf, needs=shared),
-        panel("isf", isf, note, needs=f"{shared} view.mode view.part", manual=_LARGE),
-    )
-    return [bar, plots, _kick()]
+    plots = box("plots tall", panel("psf", psf, marks("psf")), panel("isf", isf, note))
+    return [bar(_selection(page), page), plots, _kick(page)]
 
 
-def _kick() -> Component:
-    element = {"kind": "whole", "default": 1, "limits": {"least": 1, "most": "size"}}
-    phase = {"kind": "phase", "symbol": "θ", "fallback": "facts.kick.phase", "hint": "When the kick comes."}
-    size = {"symbol": "ε", "fallback": "facts.kick.size", "hint": "How much is added to the variable, all at once."}
-    variable = {"fallback": "facts.kick.variable", "when": "facts.kick"}
-    form = box(
-        "stack",
-        html.H3("Kick it"),
-        box(
-            "controls",
-            controls.number("kick-element", "Element", "view.kick_element", **element),
-            controls.select("kick-variable", "Variable", "view.kick_variable", "facts.kick.variables", **variable),
-            controls.buttons(
-                "kick-round", "Kicks", "view.kick_round", {False: "One", True: "All round"}, default=False
-            ),
-        ),
-        box(
-            "controls",
-            controls.slider("kick-phase", "Phase", "view.kick_phase", (0, 2 * math.pi), **phase),
-            controls.slider("kick-size", "Size", "view.kick_size", "facts.kick.range", **size),
-        ),
-        html.P(id="kick-result", className="result"),
-        button("Kick it", "primary", launch="kick", when=_LARGE),
-    )
+def _kick(page: Page) -> Component:
+    fields, result = _kick_fields(page), html.P(id="kick-result", className="result")
+    form = box("stack", html.H3("Kick it"), bar(fields[:3], page), bar(fields[3:], page), result)
     hint = "The full network is kicked and left to settle. A small kick lands on the PSF; a large one leaves it."
-    needs = "network view.kick_element view.kick_variable view.kick_phase view.kick_size view.kick_round"
-    return panel("kick", box("kick", form, plot("kick", "Kicks against the PSF", hint)), needs=needs, manual=_LARGE)
+    ask = invitation("kick", "On a network this large a kick takes a while.", "Kick it")
+    return panel("kick", box("kick", form, plot("kick", "Kicks against the PSF", hint, ask)))
 
 
 def kick_result(measured: float, predicted: float) -> list[object]:
@@ -93,10 +111,11 @@ def kick_result(measured: float, predicted: float) -> list[object]:
     return ["The full network's phase shifts by ", shifts[0], ". The PSF predicts ", shifts[1], "."]
 
 
-STEP = Step(
+STEP = Section(
     "sensitivity",
     "Sensitivity",
     "A small push advances or delays the rhythm, depending on where and when it comes. Larger elements matter more.",
     _content,
+    lambda page: [*_selection(page), *_kick_fields(page)],
     _FORMULAS,
 )

@@ -1,97 +1,87 @@
 """The whole page: a masthead, the network on one side, and the steps with the sheets that cover them."""
 
-import json
-import re
+import secrets
+from functools import cache
 
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from layouts import controls, cycle, equations, files, learn, network, rhythm, tables
-from layouts.parts import aria, box, button, data, icon, opens
-from layouts.steps import STEPS
-from netphase_core.formats.load import load
-from netphase_core.study.document import to_document
-from netphase_service.server.bundles import Addresses
+from layouts import cycle, equations, files, learn, network, rhythm, tables
+from layouts.controls import control
+from layouts.fields import Field
+from layouts.panels import panel, poll
+from layouts.parts import Section, aria, box, button, icon, opens
+from layouts.state import Page, stores
+from layouts.steps import TABS
 
-
-def index(logo: str, bundles: Addresses) -> str:
-    """The icon is written in, since a browser asks for it again whenever the address changes."""
-    return f"""<!DOCTYPE html>
-<html lang="en">
-<head>
-{{%metas%}}<title>{{%title%}}</title><link rel="icon" href="{logo}">
-{{%css%}}<link rel="stylesheet" href="{bundles.style}">
-<script id="plotly" async src="{bundles.plotly}"></script>
-</head>
-<body>
-<noscript>netphase needs JavaScript to draw its plots.</noscript>
-{{%app_entry%}}{{%config%}}<script src="{bundles.script}"></script>{{%scripts%}}{{%renderer%}}
-</body>
-</html>"""
-
-
-def needed_scripts(scripts: str) -> str:
-    """The page has no use for Dash's polyfills or its DataTable, and AG Grid can wait until a table is opened."""
-    scripts = re.sub(r'<script src="[^"]*/(deps/polyfill@|dash_table/)[^"]*"></script>', "", scripts)
-    return re.sub(
-        r'<script src="([^"]*/dash_ag_grid/[^"]*)"></script>', r'<i id="grid-script" data-src="\1"></i>', scripts
+SHEETS = {
+    sheet.key: sheet
+    for sheet in (
+        network.GENERATE,
+        tables.TABLES,
+        equations.EDITOR,
+        rhythm.SEARCH,
+        cycle.CHECKS,
+        files.UPLOAD,
+        files.DOWNLOAD,
+        files.SHARE,
+        learn.EXAMPLES,
+        learn.FORMULAS,
     )
+}
+TITLE = Field("title", "Title", ("study", "title"), "text", placeholder="Untitled study", style="title unlabelled")
 
 
-def shell(logo: str) -> Component:
-    sheets = [
-        *network.sheets(),
-        tables.tables(),
-        equations.editor(),
-        rhythm.search(),
-        cycle.checks(),
-        *files.sheets(),
-        *learn.sheets(),
+def layout() -> list[Component]:
+    """The pool tells visitors apart by `client`."""
+    return [_shell(), dcc.Store("client", data=secrets.token_hex(16))]
+
+
+@cache
+def _shell() -> Component:
+    blank = Page({})
+    tabs = html.Nav(control(TABS, blank), **aria(label="Steps"))
+    badge = button(html.Span(cycle.badge(()), "badge"), opens("checks"), "plain small")
+    steps = [
+        box("step-bar", tabs, button("Formulas", opens("formulas"), "plain small"), badge),
+        html.Div(id="guide", className="row tour"),
+        cycle.cycle(),
+        panel("step", html.Div(id="step"), style="bare"),
     ]
-    return html.Div(
-        [
-            _masthead(logo),
-            network.network(),
-            html.Main([_steps(), *sheets]),
-            html.Div(id="toast", role="status"),
-            dcc.Store(id="opening", data=to_document(load("ring"))),
-        ],
-        id="shell",
-    )
+    sheet = panel("sheet", html.Div(id="sheet-holder"), style="bare")
+    said = [
+        box("toast", html.Span(id="toast-text"), button("Close", "toast-close", "plain"), id="toast", hidden=True),
+        html.Div(id="away", className="toast"),
+        dcc.Store("said"),
+    ]
+    parts = [_masthead(blank), network.network(blank), html.Main([html.Div(steps, "steps"), sheet])]
+    unseen = [*files.transfers(), *stores(), poll("entered"), dcc.Interval("keep-alive", 15_000, disabled=True)]
+    return html.Div([*parts, html.Div(said, role="status"), *unseen], "shell")
 
 
-def _masthead(logo: str) -> Component:
+def _masthead(page: Page) -> Component:
     actions = box(
         "row",
-        button("Tour", "plain", action="tour", args={"stop": 0}),
-        button("Examples", "plain", **opens("examples")),
-        button("Open", "plain", **opens("upload")),
-        button("Download", "plain", **opens("download")),
-        button("Share", command="share"),
-        icon("present", "Presentation mode, with large type", toggle="local.present"),
-        icon("theme", "Light or dark", command="theme"),
+        button("Tour", learn.goes_to(0, "masthead"), "plain"),
+        button("Examples", opens("examples"), "plain"),
+        button("Open", opens("upload"), "plain"),
+        button("Download", opens("download"), "plain"),
+        button("Share", opens("share")),
+        icon("present", "Presentation mode, with large type", "present"),
+        icon("theme", "Light or dark", "dark"),
     )
-    title = controls.text("title", "Title", "study.title", placeholder="Untitled study", unlabelled=True, style="title")
-    return html.Header([html.H1([html.Img(src=logo, alt=""), "netphase"]), title, actions], className="masthead")
+    name = html.H1("netphase")
+    return html.Header([name, control(TITLE, page), actions], className="masthead")
 
 
-def _steps() -> Component:
-    tabs = [html.Button(step.title, type="button", **data(value=json.dumps(step.key))) for step in STEPS]
-    wiring = data(control="step", path="view.step", default=json.dumps(STEPS[0].key))
-    bar = box(
-        "step-bar",
-        html.Nav(box("steps", *tabs, **wiring), **aria(label="Steps")),
-        button("Formulas", "plain small", **opens("formulas")),
-        cycle.badge(),
-    )
-    steps = [
-        box(
-            "step",
-            html.H2(step.title, className="unseen"),
-            html.P(step.lead, className="lead"),
-            *step.content(),
-            when=f"view.step={step.key} !facts.refused",
-        )
-        for step in STEPS
-    ]
-    return html.Div([bar, learn.tour(), cycle.cycle(), *steps], id="steps")
+def step(section: Section, page: Page) -> Component:
+    heading = html.H2(section.title, className="unseen"), html.P(section.lead, className="lead")
+    return box("step", *heading, *section.content(page), id=f"{section.key}-step")
+
+
+def sheet(section: Section, page: Page) -> Component:
+    """The network stays in view beside it."""
+    heading = html.Div([html.H2(section.title), html.P(section.lead, className="lead")])
+    header = html.Header([heading, icon("close", "Close", opens(""))])
+    props = {"role": "dialog", "tabIndex": -1, "id": f"{section.key}-sheet", **aria(label=section.title)}
+    return box("sheet" if section.wide else "sheet narrow", header, *section.content(page), **props)

@@ -4,70 +4,57 @@ import dash_ag_grid as dag
 from dash import html
 from dash.development.base_component import Component
 
-from layouts import controls
-from layouts.parts import box, panel, sheet
-from netphase_service.page.grids import Grid
-from netphase_service.page.request import Json
-
-PAGE = 500  # rows sent at once
-
-
-def tables() -> Component:
-    bar = box(
-        "controls",
-        controls.buttons("table", "Table", "knob.table", "facts.outline.tables", unlabelled=True),
-        controls.select("page", "Rows", "local.page", "facts.pages", unlabelled=True, when="facts.pages.1"),
-    )
-    content = panel(
-        "tables",
-        bar,
-        html.P(id="table-about", className="quiet"),
-        html.Div(id="table-errors", className="error", role="alert"),
-        html.Div(id="table-holder"),
-        needs="network knob.table local.page",
-        sends="temp.grid",
-        after=None,
-    )
-    lead = "Type into a cell, or select one and paste a block from a spreadsheet. 0,3 and pi/5 are numbers too."
-    return sheet("tables", "Tables", lead, content)
+from layouts import outline
+from layouts.controls import bar
+from layouts.fields import Field
+from layouts.parts import Section, box
+from layouts.state import Page
 
 
-def new_grid(content: Json) -> Component:
-    """Sent when the sheet is first opened, so that opening the page does not wait for AG Grid."""
-    # These functions are in assets/js/tables.js.
+def _fields(page: Page) -> list[Field]:
+    tables, pages = outline.tables(page.study), dict(page.at("facts", "pages", default=()))
+    return [
+        Field("table", "Table", ("form", "table"), "buttons", choices=tables, style="unlabelled"),
+        Field("page", "Rows", ("form", "page"), "select", choices=pages, style="unlabelled", hidden=len(pages) < 2),
+        Field("cells", "Cells", ("edit", "cells"), "text"),  # the grid enters blocks of text under this name
+    ]
+
+
+def _content(page: Page) -> list[Component]:
     cell = {
-        "valueGetter": {"function": "cellValue(params)"},
-        "valueSetter": {"function": "cellTyped(params)"},
-        "valueFormatter": {"function": "cellText(params)"},
-        "cellClassRules": {name: f"cellClass(params) == '{name}'" for name in ("refused", "zero", "below")},
-        "tooltipValueGetter": {"function": "cellHint(params)"},
+        "valueSetter": {"function": "enterCell(params)"},  # these are in assets/js/pasting.js
+        "valueFormatter": {"function": "briefly(params.value)"},
+        "tooltipValueGetter": {"function": "params.data.refused[params.colDef.field] || inFull(params.value)"},
+        "cellClassRules": {
+            "refused": "params.data.refused[params.colDef.field]",
+            "zero": "params.value === 0",
+            "below": "params.value < 0",
+        },
         "cellDataType": False,
         "sortable": False,
         "suppressMovable": True,
     }
     options = {"rowHeight": 32, "headerHeight": 34, "stopEditingWhenCellsLoseFocus": True, "tooltipShowDelay": 200}
-    grid: Component = dag.AgGrid(
+    grid = dag.AgGrid(
         id="grid",
-        **content,
         defaultColDef=cell,
         getRowId="params.data.id",
         dashGridOptions={**options, "enterNavigatesVerticallyAfterEdit": True, "animateRows": False},
         style={"height": "100%"},
     )
-    return grid
+    return [
+        bar(_fields(page)[:2], page),
+        html.P(id="table-about", className="quiet"),
+        html.Div(id="table-errors", className="error", role="alert"),
+        box("table-holder", grid),
+    ]
 
 
-def grid_content(table: Grid, first: int) -> Json:
-    look = {"editable": True, "type": "rightAligned", "flex": 1, "minWidth": 76, "maxWidth": 160}
-    columns = [
-        {"field": f"c{k}", "headerName": title, "headerTooltip": title, **look} for k, title in enumerate(table.columns)
-    ]
-    values: list[list[float]] = [*table.values[first : first + PAGE].tolist(), *[[]] * bool(table.ends)]
-    numbers = [*range(first, min(first + PAGE, len(table.values))), len(table.values)]
-    rows = [
-        {"id": str(row), "row": row, "name": table.row_name(row), **{f"c{k}": cell for k, cell in enumerate(cells)}}
-        for row, cells in zip(numbers, values, strict=False)
-    ]
-    width = min(max(104, 24 + 8 * max(len(table.row_name(row)) for row in numbers[: len(rows)])), 320)
-    heading = {"field": "name", "headerName": table.corner, "pinned": "left", "width": width, "cellClass": "heading"}
-    return {"columnDefs": [heading, *columns], "rowData": rows}
+TABLES = Section(
+    "tables",
+    "Tables",
+    "Type into a cell, or select one and paste a block from a spreadsheet. 0,3 and pi/5 are numbers too.",
+    _content,
+    _fields,
+    wide=True,
+)

@@ -1,7 +1,7 @@
 /* The address holds the study. Format 1, which every later release must open:
  *   #1.<base64url of the zlib stream of the UTF-8 JSON {"study": document, "view": {option: value}}>
  * Options that a release does not know are ignored. */
-((np) => {
+(() => {
   const LONGEST_LINK = 32_000; // characters
   const LARGEST_UNPACKED = 4_000_000; // bytes
   const TOO_BIG = "#too-big-for-a-link";
@@ -23,10 +23,11 @@
   class Refusal extends Error {}
 
   async function unpack(fragment) {
-    if (fragment === TOO_BIG) throw new Refusal("That study was too big for a link. Ask its author for the file.");
+    if (fragment.startsWith(TOO_BIG))
+      throw new Refusal("That study was too big for a link. Ask its author for the file.");
     const [, format, data] = fragment.match(/^#(\d+)\.([\w-]+)/);
     if (format !== "1") throw new Refusal("That link comes from a newer netphase than this one.");
-    const bytes = np.bytes(data.replace(/-/g, "+").replace(/_/g, "/"));
+    const bytes = netphase.bytes(data.replace(/-/g, "+").replace(/_/g, "/"));
     const tooLarge = new Refusal("That link unpacks to more than 4 MB, so it was not opened.");
     if (data.length > 2 * LONGEST_LINK) throw tooLarge;
     const reader = through(bytes, new DecompressionStream("deflate")).getReader();
@@ -40,75 +41,68 @@
     return content;
   }
 
-  const knownOptions = (view) => {
-    const steps = np.all(".steps [data-value]").map((tab) => JSON.parse(tab.dataset.value));
-    const known = ([key, value]) => `view.${key}` in np.defaults && (key !== "step" || steps.includes(value));
-    return Object.fromEntries(Object.entries(view ?? {}).filter(known));
-  };
-
-  let written = null; // the study and view that the address stands for
-  let newEntry = false;
+  let written = {}; // what the address stands for: study, view and hash
+  let wanted = null;
   let busy = false;
 
+  /* A dcc.Location can only add entries to the history, and a drag must not add a hundred. */
   async function write() {
-    if (busy || !written || (written.study === np.state.study && written.view === np.state.view)) return;
+    if (busy || (written.study === wanted.study && written.view === wanted.view)) return;
     busy = true;
-    if (np.sliding()) await np.pause(150); // the plots come first
-    const { study, view } = np.state;
-    const push = newEntry || written.view.step !== view.step;
-    const content = (written = { study, view });
-    newEntry = false;
+    await new Promise((later) => setTimeout(later, PAUSE_MS)); // the plots come first
+    const content = wanted;
+    if (written.study === content.study && written.view === content.view) return (busy = false); // Back came first
+    const push = netphase.newEntry || written.view.step !== content.view.step;
+    netphase.newEntry = false;
     const fragment = await pack(content);
+    written = { ...content, hash: fragment ?? `${TOO_BIG}-${Date.now()}` };
     // A study too big for a link rides in the history entry, which also outlives a reload.
-    if (written === content)
-      history[push ? "pushState" : "replaceState"](fragment ? null : content, "", fragment ?? TOO_BIG);
-    np.set("temp.unlinked", !fragment);
-    setTimeout(() => {
-      busy = false;
-      write();
-    }, PAUSE_MS);
+    history[push ? "pushState" : "replaceState"](fragment ? null : content, "", written.hash);
+    dash_clientside.set_props("address", { hash: location.hash, href: location.href });
+    busy = false;
+    write();
   }
 
-  np.openAddress = async () => {
-    let content = { study: np.opening };
-    try {
-      if (history.state?.study) content = history.state;
-      else if (location.hash.length > 1) content = await unpack(location.hash);
-    } catch (error) {
-      const damaged = "That link is damaged or was cut short, so its study could not be opened.";
-      np.say(error instanceof Refusal ? error.message : damaged, "error");
-      if (np.state.study) return;
-    }
-    const view = knownOptions(content.view);
-    if (np.same(content.study, np.state.study)) np.set("view", view);
-    else np.load(content.study, view);
-    written = { study: np.state.study, view };
-    newEntry = false;
-    np.set("temp.unlinked", Boolean(history.state?.study));
-    np.emit("opened");
+  netphase.showInAddress = (study, view) => {
+    if (study === written.study) netphase.newEntry = false;
+    wanted = { study, view };
+    write();
   };
 
-  Object.assign(np.commands, {
-    async share() {
-      const fragment = await pack({ study: np.state.study, view: np.state.view });
-      const link = fragment && location.href.split("#")[0] + fragment;
-      np.set("temp.unlinked", !link);
-      np.set("temp.link", link);
-      np.set("local.sheet", "share");
-    },
-    async copyLink() {
+  dash_clientside.address = {
+    async open(hash, first, present) {
+      const { no_update } = dash_clientside;
+      if (hash === written.hash) netphase.nothing();
+      let content = { study: first };
       try {
-        await navigator.clipboard.writeText(np.get("temp.link"));
-      } catch {
-        // Pages served over plain HTTP have no clipboard object.
-        document.getElementById("share-link").select();
-        if (!document.execCommand("copy")) return np.say("The link is selected: copy it with the keyboard.");
+        if (history.state?.study) content = history.state;
+        else if (hash.length > 1) content = await unpack(hash);
+      } catch (error) {
+        const damaged = "That link is damaged or was cut short, so its study could not be opened.";
+        netphase.say(error instanceof Refusal ? error.message : damaged, true);
+        if (present) netphase.nothing();
       }
-      np.say("Link copied.");
+      const view = content.view?.constructor === Object ? content.view : {};
+      const study = netphase.same(content.study, present) ? present : content.study;
+      [wanted, written] = [{ study, view }, { study, view, hash }];
+      if (study !== present) return [study, { opened: true, launch: true }, view, no_update];
+      return [no_update, no_update, view, new dash_clientside.Patch().assign(["step"], view.step ?? null).build()];
     },
-  });
-
-  np.on("step", () => (newEntry = true));
-  np.on("change", write);
-  np.on("start", () => window.addEventListener("popstate", np.openAddress));
-})(window.netphase);
+    write: (view, study) => netphase.showInAddress(study, view),
+    async share(study, view) {
+      const fragment = await pack({ study, view });
+      return [fragment ? location.href.split("#")[0] + fragment : "", !fragment, Boolean(fragment)];
+    },
+    async copy(clicks, link) {
+      if (!clicks) return;
+      try {
+        await navigator.clipboard.writeText(link);
+      } catch {
+        // Pages served over plain HTTP have no clipboard object, which is all that dcc.Clipboard tries.
+        document.getElementById("share-link").select();
+        if (!document.execCommand("copy")) return netphase.say("The link is selected: copy it with the keyboard.");
+      }
+      netphase.say("Link copied.");
+    },
+  };
+})();

@@ -1,92 +1,103 @@
-/* What surrounds the work: theme, presentation mode, sheets, messages and hints. */
-((np) => {
+/* What surrounds the work: theme, presentation mode, focus, messages and hints. */
+(() => {
   const root = document.documentElement;
-  const preferred = () =>
-    np.recall("localStorage", "theme") ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
-  root.dataset.theme = preferred();
-  np.on("start", () => (np.state.local.theme = preferred()));
+  root.lang = "en";
+  const prefers = (feature) => matchMedia(`(prefers-${feature})`).matches;
+  const byId = (id) => document.getElementById(id);
+  netphase.switches = (kept) => ({ present: false, playing: !prefers("reduced-motion: reduce"), ...kept });
 
-  Object.assign(np.commands, {
-    theme() {
-      np.set("local.theme", np.get("local.theme") === "dark" ? "light" : "dark");
-      np.keep("localStorage", "theme", np.get("local.theme"));
-    },
-    pin: () => np.set("local.pinned", np.launched("lock")),
-  });
+  function showTheme(theme) {
+    root.dataset.theme = theme ?? (prefers("color-scheme: dark") ? "dark" : "light");
+    return root.dataset.theme === "dark";
+  }
 
-  let openSheet;
-  let opener = null;
-  let titled;
-  let lastPlace = null;
+  try {
+    showTheme(JSON.parse(localStorage.getItem("theme") ?? localStorage.getItem("netphase:theme"))); // before Dash starts
+  } catch {
+    /* storage may be forbidden */
+  }
 
-  np.on("shown", () => {
-    const { theme, present, sheet } = np.state.local;
-    if (root.dataset.theme !== theme) root.dataset.theme = theme;
-    root.classList.toggle("present", Boolean(present));
-    const title = np.get("study.title");
-    if (title !== titled) document.title = (titled = title) ? `${title} · netphase` : "netphase";
-    // On a phone the steps lie below the network, out of sight of the buttons that change them.
-    const place = `${np.get("view.step")} ${np.get("local.tour")}`;
-    if (lastPlace && place !== lastPlace && innerWidth <= 860)
-      document.querySelector("main").scrollIntoView({ block: "start" });
-    lastPlace = np.state.study && place;
-    if (sheet === openSheet) return;
-    if (!openSheet) opener = document.activeElement;
-    openSheet = sheet;
-    document.getElementById("steps").inert = Boolean(sheet);
-    (sheet ? document.querySelector(".sheet:not([hidden])") : opener)?.focus({ preventScroll: true });
-  });
-
-  document.addEventListener("keydown", (event) => {
-    if (event.key !== "Escape" || event.target.closest(".ag-cell-inline-editing")) return;
-    hideHint();
-    const open = ["temp.menu", "temp.selected", "temp.linking", "local.sheet", "local.tour"].find(np.get);
-    if (open) np.set(open, null);
-  });
+  const openers = {}; // what had the focus before each of these appeared
+  function follow(key, node, first = node) {
+    const opened = node && openers[key]?.node !== node;
+    if (opened) openers[key] = { node, from: openers[key]?.from ?? document.activeElement };
+    if (opened) first?.focus({ preventScroll: true });
+    if (node || !openers[key]) return;
+    openers[key].from.focus({ preventScroll: true });
+    delete openers[key];
+  }
 
   let timer;
-  np.unsay = (tone) => {
-    const toast = document.getElementById("toast");
-    if (!tone || toast.dataset.tone === tone) toast.replaceChildren();
+  dash_clientside.chrome = {
+    look(theme, kept, _dark, _present, _playing, before) {
+      const { no_update } = dash_clientside;
+      const [button] = netphase.clicked();
+      const switches = netphase.switches(kept);
+      if (button === "dark") theme = before.dark ? "light" : "dark";
+      else if (button) switches[button] = !switches[button];
+      root.classList.toggle("present", switches.present);
+      const look = { dark: showTheme(theme ?? root.dataset.theme), present: switches.present };
+      return [
+        netphase.same(look, before) ? no_update : look,
+        button === "dark" ? theme : no_update,
+        button && button !== "dark" ? switches : no_update,
+        String(switches.present),
+        String(switches.playing),
+      ];
+    },
+    open: () => (netphase.clicked()[0] ?? netphase.nothing()).sheet || null,
+    focus() {
+      byId("steps").inert = false;
+      follow("sheet", document.querySelector(".sheet"));
+      follow("inspector", document.querySelector("#inspector input"));
+      byId("steps").inert = root.classList.toggle("covered", Boolean(document.querySelector(".sheet")));
+      // On a phone the steps lie below the network, out of sight of the buttons that change them.
+      const place = `${document.querySelector(".step")?.id} ${byId("guide").textContent}`;
+      if (openers.place && place !== openers.place && innerWidth <= 860) byId("steps").scrollIntoView({ block: "start" });
+      openers.place = document.querySelector(".step") && place;
+    },
+    say(said) {
+      clearTimeout(timer);
+      if (netphase.clicked().length) return ["", "toast", true];
+      const { text, error } = said;
+      if (!error) timer = setTimeout(() => byId("toast-close").click(), 6000);
+      return [text, error ? "toast bad" : "toast", false];
+    },
   };
 
-  /* An error stays until it is dismissed. */
-  np.say = (message, tone = "note", cancel = null) => {
-    const toast = document.getElementById("toast");
-    if (toast.firstChild && tone === "working" && toast.dataset.tone === tone) {
-      toast.firstChild.textContent = message;
-      return;
+  document.addEventListener("keydown", ({ key, target }) => {
+    if (key !== "Escape" || target.closest(".ag-cell-inline-editing, .dash-dropdown-content")) return;
+    hideHint();
+    const open = [
+      ["#menu:not([hidden])", "menu", { hidden: true }],
+      ["#inspector h3, #linking:not(:empty)", "selection", { data: null }],
+      [".sheet", "sheet", { data: null }],
+      ["#guide h3", "tour", { data: null }],
+    ].find(([selector]) => document.querySelector(selector));
+    if (open) dash_clientside.set_props(...open.slice(1));
+  });
+
+  // A dcc.Slider takes no label, and its value is only the number of a stop.
+  new MutationObserver(() => {
+    for (const thumb of document.getElementsByClassName("dash-slider-thumb")) {
+      const field = thumb.closest("[data-shown]");
+      if (field) [thumb.ariaLabel, thumb.ariaValueText] = [field.ariaLabel, JSON.parse(field.dataset.shown).value];
     }
-    const click = () => {
-      np.unsay();
-      cancel?.();
-    };
-    toast.dataset.tone = tone;
-    toast.replaceChildren(
-      np.element("span", {}, message),
-      np.element("button", { type: "button", click }, cancel ? "Cancel" : "Close"),
-    );
-    clearTimeout(timer);
-    if (tone === "note") timer = setTimeout(() => np.unsay("note"), 6000);
-  };
-  np.on("step", () => np.unsay("error"));
+  }).observe(root, { subtree: true, attributeFilter: ["data-shown", "aria-valuenow"] });
 
-  function hideHint() {
-    document.getElementById("hint")?.remove();
-  }
+  const hideHint = () => byId("hint")?.remove();
 
   function showHint(term) {
     hideHint();
-    const hint = np.element("div", { id: "hint", role: "tooltip" }, term.dataset.hint);
-    document.body.append(hint);
+    const hint = document.body.appendChild(netphase.element("div", { id: "hint", role: "tooltip" }, term.dataset.hint));
     const box = term.getBoundingClientRect();
     const above = box.top - hint.offsetHeight - 8;
     hint.style.left = `${Math.max(8, Math.min(box.left, innerWidth - hint.offsetWidth - 8))}px`;
     hint.style.top = `${above > 0 ? above : box.bottom + 8}px`;
   }
 
-  for (const type of ["pointerover", "focusin"]) np.listen(type, "[data-hint]", showHint);
-  for (const type of ["pointerout", "focusout"]) np.listen(type, "[data-hint]", hideHint);
-  np.listen("click", "button[data-hint]", hideHint);
+  for (const type of ["pointerover", "focusin"]) netphase.listen(type, "[data-hint]", showHint);
+  for (const type of ["pointerout", "focusout"]) netphase.listen(type, "[data-hint]", hideHint);
+  netphase.listen("click", "button[data-hint]", hideHint);
   document.addEventListener("scroll", hideHint, true);
-})(window.netphase);
+})();

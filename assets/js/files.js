@@ -1,54 +1,42 @@
-/* Files chosen, dropped anywhere on the page, or pasted as text. */
-((np) => {
-  const LARGEST = 45_000_000; // what fits a request once it is encoded
+/* Files chosen or dropped anywhere on the page, and a plot's menu of downloads. */
+(() => {
+  // The page's one dcc.Upload covers it while a file is dragged over it.
+  const cover = (on) => document.body.classList.toggle("dragging", on);
+  document.addEventListener("dragenter", ({ dataTransfer }) => cover(dataTransfer.types.includes("Files")));
+  for (const type of ["dragleave", "drop"]) netphase.listen(type, "#file", () => cover(false));
+  document.addEventListener("pointermove", () => cover(false));
+  netphase.listen("click", "#choose-file", () => document.querySelector("#file input").click());
 
-  const encoded = (file) =>
-    new Promise((resolve, reject) => {
-      const reader = new FileReader();
-      reader.onerror = () => reject(new Error(`${file.name} could not be read.`));
-      reader.onload = () => resolve({ name: file.name, content: reader.result.split(",")[1] ?? "" });
-      reader.readAsDataURL(file);
-    });
-
-  /* Several files are an .ode file and the tables that it names. */
-  async function open(files) {
-    if (!files.length) return;
-    const models = files.length > 1 ? files.filter(({ name }) => /\.ode(\.txt)?$/i.test(name)) : files;
-    if (models.length !== 1) return np.say("Choose one file, or one .ode file together with its tables.", "error");
-    const [file] = models;
-    if (files.reduce((sum, { size }) => sum + size, 0) > LARGEST)
-      return np.say(`${file.name} is over 45 MB, more than the page takes. Use the command line for it.`, "error");
-    try {
-      const [upload, ...beside] = await Promise.all([file, ...files.filter((other) => other !== file)].map(encoded));
-      np.set("temp.upload", { ...upload, beside });
-      np.set("temp.reading", {});
-      np.set("local.sheet", "upload");
-    } catch (error) {
-      np.say(error.message, "error");
-    }
+  function savePicture(name, format) {
+    const plot = document.querySelector(`#${CSS.escape(name)}-plot .js-plotly-plot`);
+    const layout = { ...plot.layout, paper_bgcolor: getComputedStyle(plot.closest(".card")).backgroundColor };
+    const size = { width: 900, height: 540, scale: format === "png" ? 3 : 1 };
+    Plotly.downloadImage({ data: plot.data.map((trace) => (trace.meta?.role === "origin" ? { ...trace, opacity: 1 } : trace)), layout }, { format, filename: name, ...size });
   }
 
-  np.on("start", () => {
-    const change = ({ target }) => {
-      open([...target.files]);
-      target.value = "";
-    };
-    document.body.append(np.element("input", { id: "file", type: "file", multiple: "", hidden: "", change }));
+  dash_clientside.files = {
+    chosen(contents, names, largest) {
+      const { no_update, Patch } = dash_clientside;
+      if (!contents) netphase.nothing();
+      if (0.75 * contents.reduce((sum, { length }) => sum + length, 0) > largest) {
+        netphase.say(`${names[0]} is over ${largest / 1e6} MB, more than the page takes. Use the command line for it.`, true);
+        return [no_update, no_update, no_update, null];
+      }
+      const files = contents.map((content, k) => ({ name: names[k], content }));
+      return [files, new Patch().assign(["reading"], {}).build(), "upload", null];
+    },
+    menu(_saves, _pictures, open) {
+      const [button] = netphase.clicked();
+      if (button?.format) savePicture(open, button.format);
+      if (!button?.plot) netphase.nothing();
+      const { bottom, right } = document.getElementById(JSON.stringify(button)).getBoundingClientRect();
+      const again = open === button.plot && !document.getElementById("menu").hidden;
+      setTimeout(() => document.querySelector("#menu button").focus(), 50);
+      return [button.plot, again, { top: bottom + scrollY, right: document.documentElement.clientWidth - right }];
+    },
+  };
+
+  document.addEventListener("click", ({ target }) => {
+    if (!document.getElementById("menu")?.hidden && !target.closest(".save")) dash_clientside.set_props("menu", { hidden: true });
   });
-
-  Object.assign(np.commands, { chooseFile: () => document.getElementById("file").click() });
-
-  for (const type of ["dragover", "drop"]) {
-    document.addEventListener(type, (event) => {
-      if (!event.dataTransfer.types.includes("Files")) return;
-      event.preventDefault();
-      if (type === "drop") open([...event.dataTransfer.files]);
-    });
-  }
-
-  document.addEventListener("paste", (event) => {
-    if (np.get("local.sheet") !== "upload" || event.target.matches("input, textarea")) return;
-    const { files } = event.clipboardData;
-    open(files.length ? [...files] : [new File([event.clipboardData.getData("text/plain")], "pasted.txt")]);
-  });
-})(window.netphase);
+})();

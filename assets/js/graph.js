@@ -1,6 +1,6 @@
 /* The drawn network. Links lie in one picture and elements in another above it, so that playing repaints
  * the elements alone. */
-((np) => {
+(() => {
   const SIDE = 360;
   const NUMBERED = 60; // up to this many elements carry their number and are tab stops
   const NAMED = 12; // up to this many have room for their names, which the others show when pointed at
@@ -11,7 +11,7 @@
   let nodes = [];
   let arrows = [];
 
-  const svg = (tag, ...rest) => np.element(`svg:${tag}`, ...rest);
+  const svg = (tag, ...rest) => netphase.element(`svg:${tag}`, ...rest);
   const point = (x, y) => `${x.toFixed(1)},${y.toFixed(1)}`;
   const apart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
@@ -75,7 +75,7 @@
       return svg(
         "g",
         { class: `link ${sign}`, "data-link": [coupling, source, target].join(" "), opacity },
-        svg("title", {}, `${np.numbered(source)} → ${np.numbered(target)}: ${np.short(weight, 4)}`),
+        svg("title", {}, `${numbered(source)} → ${numbered(target)}: ${netphase.briefly(weight)}`),
         svg("path", { class: "reach", d: line }),
         svg("path", { class: "line", d: line, "stroke-width": width }),
         svg("path", { class: "head", d: head }),
@@ -93,16 +93,16 @@
     return shapes;
   }
 
-  const labelOf = (element) => np.get("facts.outline").labels?.[element - 1] ?? "";
+  const labelOf = (element) => drawn.outline.labels[element - 1] ?? "";
   const brief = (label) => ([...label].length > 12 ? `${[...label].slice(0, 11).join("")}…` : label);
-  np.numbered = (element) => (labelOf(element) ? `${element} (${labelOf(element)})` : `${element}`);
-  np.nameOf = (element) => (labelOf(element) ? `Element ${element}, ${labelOf(element)}` : `Element ${element}`);
+  const numbered = (element) => (labelOf(element) ? `${element} (${labelOf(element)})` : `${element}`);
+  const nameOf = (element) => (labelOf(element) ? `Element ${element}, ${labelOf(element)}` : `Element ${element}`);
 
   function drawNodes(outline, radii) {
-    const numbered = outline.size <= NUMBERED;
+    const few = outline.size <= NUMBERED;
     return positions.map(([x, y], k) => {
-      const access = numbered ? { role: "button", tabindex: 0, "aria-label": np.nameOf(k + 1) } : {};
-      const group = outline.groups.findLastIndex(({ first }) => first <= k + 1);
+      const access = few ? { role: "button", tabindex: 0, "aria-label": nameOf(k + 1) } : {};
+      const group = outline.firsts.findLastIndex((first) => first <= k + 1);
       const r = radii[k];
       const name = outline.size <= NAMED && brief(labelOf(k + 1));
       // Groups differ by shape, since colour shows the activity.
@@ -117,16 +117,15 @@
       return svg(
         "g",
         { class: "node", "data-element": k + 1, transform: `translate(${point(x, y)})`, ...access },
-        svg("title", {}, np.nameOf(k + 1)),
+        svg("title", {}, nameOf(k + 1)),
         svg("rect", { class: "halo", ...box(r + Math.max(2, r / 5)) }),
         svg("rect", { class: "body", ...box(r), "stroke-width": Math.min(1.2, r / 8) }),
-        numbered && r > 6 && svg("text", { "font-size": Math.min(13, r * 1.05) }, k + 1),
+        few && r > 6 && svg("text", { "font-size": Math.min(13, r * 1.05) }, k + 1),
         name && svg("text", { class: "name", y: 1.2 * r + 8 }, name),
       );
     });
   }
 
-  /* A step may size or tint the elements: facts.marks.<step> = {sizes, tints, caption}, each in 0..1. */
   function draw(outline, marks) {
     if (positions?.length !== outline.size) {
       base = baseRadius(outline.positions);
@@ -151,42 +150,44 @@
         ),
       );
     nodes[focused - 1]?.focus();
-    np.bodies = nodes.map((node) => node.querySelector(".body"));
-    np.tints = marks?.tints?.length === outline.size ? marks.tints : null;
-    np.emit("drawn", null);
+    netphase.markDriven();
+    netphase.paint(nodes, marks?.tints?.length === outline.size ? marks.tints : null);
   }
 
-  np.on("load", () => (drawn.stale = drawn.outline));
+  let driven = new Set();
+  netphase.markDriven = (study) => {
+    if (study) driven = new Set([study.forcing?.elements ?? 1].flat());
+    nodes.forEach((node, k) => node.classList.toggle("driven", driven.has(k + 1)));
+  };
 
-  np.on("change", () => {
-    const outline = np.get("facts.outline");
-    if (!outline) return;
-    const marks = np.get("facts.marks.{view.step}");
-    const picture = ({ links, labels, groups, positions: places }) => [
-      links,
-      labels,
-      groups.map((g) => g.size),
-      places,
-    ];
-    if (outline !== drawn.outline || !np.same(marks, drawn.marks)) {
+  dash_clientside.graph = {
+    draw(outline, [marks], selection) {
+      if (!outline) netphase.nothing();
+      const before = drawn;
+      drawn = { outline, marks };
       // An edit leaves every element where it was; another study lays them out afresh.
-      const afresh = drawn.stale && outline !== drawn.stale;
-      if (afresh) positions = null;
-      const unchanged =
-        drawn.outline && np.same(picture(outline), picture(drawn.outline)) && np.same(marks, drawn.marks);
-      if (afresh || !unchanged) draw(outline, marks);
-      drawn = { outline, marks, stale: afresh ? null : drawn.stale };
-    }
-    const selected = np.get("temp.selected");
-    const chosen = [selected?.element, np.get("temp.linking.source")];
-    const driven = new Set([np.get("study.forcing.elements") ?? 1].flat());
-    nodes.forEach((node, k) => {
-      node.classList.toggle("driven", driven.has(k + 1));
-      node.classList.toggle("selected", chosen.includes(k + 1));
-    });
-    const chosenLink = selected?.link?.join(" ") ?? null;
-    for (const link of arrows) link.classList.toggle("selected", link.dataset.link === chosenLink);
-    document.getElementById("graph").classList.toggle("linking", Boolean(np.get("temp.linking")));
-    np.assign(document.getElementById("graph-caption"), "textContent", marks?.caption ?? outline.caption);
+      if (netphase.afresh && outline !== before.outline) [positions, netphase.afresh] = [null, false];
+      if (!positions || !netphase.same(outline, before.outline) || !netphase.same(marks, before.marks))
+        draw(outline, marks);
+      const { element, linking, coupling, source, target } = selection ?? {};
+      nodes.forEach((node, k) => node.classList.toggle("selected", k + 1 === (element ?? linking)));
+      for (const link of arrows)
+        link.classList.toggle("selected", link.dataset.link === `${coupling} ${source} ${target}`);
+      const caption = marks?.caption ?? outline.caption;
+      return caption === (before.marks?.caption ?? before.outline?.caption) ? netphase.nothing() : caption;
+    },
+  };
+
+  const report = (data) => dash_clientside.set_props("pointed", { data });
+  const pointAt = (node) => report({ element: Number(node.dataset.element) });
+  netphase.listen("click", "#graph [data-element]", pointAt);
+  netphase.listen("keydown", "#graph [data-element]", (node, event) => {
+    if (!["Enter", " "].includes(event.key)) return;
+    event.preventDefault();
+    pointAt(node);
   });
-})(window.netphase);
+  netphase.listen("click", "#graph [data-link]", (link) => {
+    const [coupling, source, target] = link.dataset.link.split(" ").map(Number);
+    report({ coupling, source, target });
+  });
+})();

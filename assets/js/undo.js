@@ -1,89 +1,58 @@
-/* Every change of the study passes through here: undo, redo, reset, and following the rhythm on screen. */
-((np) => {
+/* Undo, redo and reset. Every change of the study passes here, with its note: see callbacks/changes.py. */
+(() => {
   const DEPTH = 100;
-  const ONE_GESTURE_MS = 900;
-  const past = [];
-  const future = [];
-  let last = { gesture: null, time: 0 };
-  let opened = null; // what Reset goes back to
-  let onScreen = null; // {study, initial}: the rhythm that the next edit starts from
+  const [past, future] = [[], []];
+  let [present, opened, lastNote] = [null, null, {}];
 
-  const show = (study) => {
-    np.state = { ...np.state, study };
-    np.set("temp.can", { undo: past.length > 0, redo: future.length > 0, reset: study !== opened });
-  };
+  function travel(from, to) {
+    if (!from.length) return present;
+    to.push(present);
+    return from.pop();
+  }
 
-  const forgetRhythm = () => {
-    onScreen = null;
-    np.set("temp.before", null);
-  };
-
-  /* Changes that name the same gesture in quick succession, as a dragged slider's do, are one step. */
-  np.commit = (study, gesture = null) => {
-    if (np.same(study, np.state.study)) return np.changed();
-    const continues = gesture !== null && gesture === last.gesture && performance.now() - last.time < ONE_GESTURE_MS;
-    last = { gesture, time: performance.now() };
-    if (!continues && np.state.study) {
-      past.push(np.state.study);
-      past.splice(0, past.length - DEPTH);
-      np.emit("step");
-    }
+  function remember(study, note) {
+    if (!present || netphase.same(study, present)) return;
     future.length = 0;
-    show(study);
+    if (note.gesture && note.gesture === lastNote.gesture) return;
+    past.push(present);
+    past.splice(0, past.length - DEPTH);
+    netphase.newEntry = true;
+    document.querySelector(".toast.bad #toast-close")?.click();
+  }
+
+  dash_clientside.undo = {
+    record(study, _undo, _undoLast, _redo, _reset, change, network, view) {
+      const { no_update } = dash_clientside;
+      const [button] = netphase.clicked();
+      let note = change === lastNote ? {} : change; // any callback may set the study, and need not leave a note
+      if (button === "reset") [study, note] = [opened, { opened: true }];
+      if (button && button !== "reset") {
+        [study, note] = [button === "redo" ? travel(future, past) : travel(past, future), {}];
+        netphase.newEntry = true;
+      } else remember(study, note);
+      [present, lastNote] = [study, note];
+      if (note.opened) [opened, netphase.afresh] = [study, true];
+      const { title, forcing, ...rest } = study;
+      document.title = title ? `${title} · netphase` : "netphase";
+      netphase.showInAddress(study, view);
+      netphase.markDriven(study);
+      const moves = { undo: past.length, redo: future.length, reset: !netphase.same(study, opened) };
+      return [
+        button ? study : no_update,
+        note === change ? no_update : note,
+        note.opened ? { step: note.launch ? (view.step ?? null) : null } : no_update,
+        note.opened || button ? null : no_update,
+        netphase.same(rest, network) && !note.opened ? no_update : rest,
+        ...Object.entries(moves).map(([id, can]) => (document.getElementById(id).disabled === !can ? no_update : !can)),
+      ];
+    },
   };
-
-  /* Another study altogether, as opposed to an edit of this one. */
-  np.load = (study, view = { step: np.state.view.step }) => {
-    forgetRhythm();
-    np.state = { ...np.state, view };
-    np.commit(study);
-    opened = np.state.study;
-    show(opened);
-    np.emit("load");
-  };
-
-  /* The study to edit: its initial state is a point of the rhythm on screen. */
-  np.followed = () => {
-    const { study } = np.state;
-    if (!onScreen) return study;
-    return { ...study, group: study.group.map((group, k) => ({ ...group, initial: onScreen.initial[k] })) };
-  };
-
-  np.commitEdit = (study, gesture = null) => {
-    if (onScreen) np.set("temp.before", onScreen.study);
-    // Only a slider is sure to leave the elements and their variables as they were.
-    if (gesture === null) onScreen = null;
-    np.commit(study, gesture);
-  };
-
-  np.on("answer", ({ name, body, reply, current }) => {
-    if (name === "cycle" && reply.state === "done" && (current || onScreen)) {
-      onScreen = { study: body.study, initial: reply.set["facts.cycle"].initial };
-    }
-  });
-
-  np.on("step", () => np.set("facts.jump", null));
-
-  const travel = (from, to) => {
-    if (!from.length) return;
-    to.push(np.state.study);
-    last.gesture = null;
-    forgetRhythm();
-    np.emit("step");
-    show(from.pop());
-  };
-
-  Object.assign(np.commands, {
-    undo: () => travel(past, future),
-    redo: () => travel(future, past),
-    reset: () => np.load(opened, np.state.view),
-  });
 
   document.addEventListener("keydown", (event) => {
     const key = event.key?.toLowerCase();
     if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key) || event.target.matches("input, textarea"))
       return;
     event.preventDefault();
-    np.commands[key === "y" || event.shiftKey ? "redo" : "undo"]();
+    document.getElementById(key === "y" || event.shiftKey ? "redo" : "undo").click();
   });
-})(window.netphase);
+})();

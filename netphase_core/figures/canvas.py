@@ -9,6 +9,8 @@ import plotly.graph_objects as go
 from netphase_core.arrays import Numbers
 from netphase_core.figures.style import Json, Style
 
+_FONTS = "Inter, Segoe UI, -apple-system, Roboto, Helvetica Neue, Liberation Sans, Arial, sans-serif"
+
 
 def axis(title: str, style: Style, **options: object) -> Json:
     return {
@@ -133,7 +135,7 @@ def _styled(data: Sequence[Json], layout: Json, style: Style) -> Json:
     background = "rgba(0,0,0,0)" if style.transparent else style.paper
     common = {
         "template": {"layout": {}},  # plotly's default template is larger than most of these figures
-        "font": {"family": "system-ui, Helvetica, Arial, sans-serif", "size": 12 * style.scale, "color": style.ink},
+        "font": {"family": _FONTS, "size": 12 * style.scale, "color": style.ink},
         "paper_bgcolor": background,
         "plot_bgcolor": background,
         "margin": {"l": 8, "r": 14, "t": 12, "b": 8},

@@ -9,11 +9,13 @@ from netphase_core.errors import NetphaseError
 from netphase_service.jobs.codec import decode
 from netphase_service.jobs.outcome import unpack
 from netphase_service.jobs.task import Task
+from netphase_service.jobs.work import Work
 
 if TYPE_CHECKING:  # a command that only reads the cache need not wait for the pool's imports
     from netphase_service.jobs.process_pool.dispatcher import Pool
     from netphase_service.jobs.process_pool.wire import Message
 
+_UNREADABLE = "The server could not read this request. Reload the page."
 _pools: dict[int, "Pool"] = {}  # by process, because gunicorn may fork after this module is imported
 _lock = threading.Lock()
 
@@ -29,27 +31,24 @@ class Status:
     error: NetphaseError | None = None
 
 
-def request(task: str, payload: dict[str, Any], *, client: str, slot: str, wait: float = 0, serial: int = 0) -> Status:
-    """Start or join a job, in place of what the client's slot held, and wait up to `wait` seconds for its end.
-
-    A request whose `serial` is below the slot's came late: it is answered "cancelled" and disturbs nothing.
-    """
-    from netphase_service.jobs.tasks import TASKS
-
-    if not isinstance(task, str) or task not in TASKS:
-        return _failed(NetphaseError("input", "The server has no such task. Reload the page."))
-    return submit(TASKS[task], payload, client=client, slot=slot, wait=wait, serial=serial)
-
-
-def submit(task: Task, payload: Any, *, client: str, slot: str, wait: float = 0, serial: int = 0) -> Status:
-    """`request`, for a task given by value."""
+def submit(task: Task, payload: Any, *, client: str, slot: str, wait: float = 0) -> Status:
+    """Start or join a job, in place of what the client's slot held, and wait up to `wait` seconds for its end."""
     try:
-        if not (_is_name(client) and _is_name(slot) and isinstance(serial, int | float)):
-            raise TypeError
         work = task.work(payload)
     except (TypeError, ValueError, RecursionError):
-        return _failed(NetphaseError("input", "The server could not read this request. Reload the page."))
-    return status_in(pool().request(work, client, slot, wait, serial))
+        return _failed(NetphaseError("input", _UNREADABLE))
+    return submit_work(work, client=client, slot=slot, wait=wait)
+
+
+def submit_work(work: Work, *, client: str, slot: str, wait: float = 0) -> Status:
+    if not (_is_name(client) and _is_name(slot)):
+        return _failed(NetphaseError("input", _UNREADABLE))
+    return status_in(pool().request(work, client, slot, wait))
+
+
+def renew(client: str) -> bool:
+    """Count as asking after all of a client's jobs. Tells whether any is still at work."""
+    return _is_name(client) and pool().renew(client)
 
 
 def cancel(client: str, slot: str | None = None) -> None:

@@ -20,7 +20,7 @@ from netphase_core.errors import NetphaseError
 _LENGTH = struct.Struct("<Q")
 _ALIGNMENT = 16
 _PLAIN = frozenset({type(None), bool, int, float, str})
-_HOMES = ("netphase_core", "netphase_service.jobs.tasks", "netphase_service.page")
+_HOMES = ("netphase_core", "netphase_service.jobs.tasks")
 
 
 def encode(value: Any) -> bytes:

@@ -2,10 +2,12 @@
 
 import gc
 import importlib
+import pkgutil
 from dataclasses import replace
 
 import netphase_core
 from netphase_core.progress import Progress
+from netphase_service.jobs import tasks
 from netphase_service.jobs.task import Context
 
 _STIFF = "x' = y\ny' = 1000 * (1 - x^2) * y - x"
@@ -14,7 +16,8 @@ _STIFF = "x' = y\ny' = 1000 * (1 - x^2) * y - x"
 def prepare(progress: Progress) -> None:
     """Load, or compile, all that a job would otherwise wait for in a new process."""
     progress(0.0, "Preparing the integrators. The first start after installing compiles them, which takes a minute")
-    importlib.import_module("netphase_service.jobs.tasks")
+    for module in pkgutil.iter_modules(tasks.__path__, f"{tasks.__name__}."):
+        importlib.import_module(module.name)
     study = netphase_core.load("ring")
     forcing = replace(study.forcing, periods=1)
     reduction = netphase_core.reduce(study)

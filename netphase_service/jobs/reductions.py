@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import netphase_core
 from netphase_core.errors import NetphaseError
 from netphase_core.progress import Progress
+from netphase_core.study.resolve import resolve
 from netphase_core.study.schema import Forcing, Study
 from netphase_service.jobs.cache.disk import DiskCache
 from netphase_service.jobs.cache.storage import prune_compiled
@@ -18,6 +19,19 @@ from netphase_service.settings import read_cache_settings
 
 if TYPE_CHECKING:
     from netphase_core import Reduction
+
+
+_LARGE = 200  # state variables
+
+
+def is_large(study: Study) -> bool:
+    equations = resolve(study).groups
+    return sum(group.size * len(own.states) for group, own in zip(study.groups, equations, strict=True)) > _LARGE
+
+
+def modes_for(study: Study, isf: bool = False) -> int:
+    """A large network's period and PSF must not wait for its ISF, unless that is needed."""
+    return int(isf or not is_large(study))
 
 
 def dynamics_only(study: Study) -> Study:

@@ -1,5 +1,6 @@
 """What a task is, and what it can ask of the pool that runs it."""
 
+import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
 
 PointFunction = Callable[[Any, Any, Progress], Any]  # (reduction, item, progress) -> result
 MapPoints = Callable[[PointFunction, Any, Iterable[Any]], Iterator[tuple[int, Any]]]
+
+_BETWEEN_PARTIALS = 0.25  # seconds
 
 
 class Context(Protocol):
@@ -37,13 +40,17 @@ class Task:
     quick: bool = False  # its own work, the reduction aside, takes under a second
 
     def work(self, payload: Any) -> Work:
-        return work_for(name_of(self.function), _as_a_browser_sends(payload), "quick" if self.quick else "long")
+        return work_for(name_of(self.function), payload, "quick" if self.quick else "long")
 
 
-def _as_a_browser_sends(value: Any) -> Any:
-    """JavaScript writes 1.0 as 1. A payload that was made here must have the key of the one that comes back."""
-    if isinstance(value, dict):
-        return {key: _as_a_browser_sends(entry) for key, entry in value.items()}
-    if isinstance(value, list):
-        return [_as_a_browser_sends(entry) for entry in value]
-    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**53 else value
+def now_and_then(context: Context) -> Callable[[Any], None]:
+    """`context.partial`, no more often than anyone could look."""
+    last = 0.0
+
+    def report(value: Any) -> None:
+        nonlocal last
+        if time.monotonic() - last > _BETWEEN_PARTIALS:
+            last = time.monotonic()
+            context.partial(value)
+
+    return report

@@ -1,22 +1,16 @@
-"""Computing what a first visit to each preset shows, before anyone asks."""
+"""Reducing the presets before anyone asks."""
 
 from contextlib import closing
-from dataclasses import astuple
-from typing import Any
 
+from netphase_core.formats.load import load
 from netphase_core.progress import Progress, part, silent
+from netphase_core.study.catalogue import PRESETS
 from netphase_service.jobs.outcome import unpack
 from netphase_service.jobs.prepare import compile_stiff, prepare
 from netphase_service.jobs.process_pool.dispatcher import Dispatcher
-from netphase_service.jobs.task import Context
+from netphase_service.jobs.reductions import modes_for, reduction_work
 from netphase_service.jobs.work import Work, name_of, work_for
 from netphase_service.settings import read_settings
-
-
-def first_visits(payload: None, context: Context) -> list[tuple[Any, ...]]:
-    from netphase_service.jobs import tasks  # in a pool process: the dispatcher's own needs no numerics
-
-    return [astuple(tasks.TASKS[name].work(payload)) for name, payload in tasks.ahead()]
 
 
 def compute_ahead(pool: Dispatcher, progress: Progress = silent) -> None:
@@ -27,12 +21,11 @@ def compute_ahead(pool: Dispatcher, progress: Progress = silent) -> None:
             report(answer.head["fraction"], answer.head["message"])
         return answer.body or None  # none once the pool is closed
 
-    if listing := outcome(work_for(name_of(first_visits), None, "quick"), part(progress, 0.0, 0.5)):
-        works = [Work(*fields) for fields in unpack(listing)]
-        for done, work in enumerate(works):
-            if result := outcome(work, part(progress, 0.5 + done / len(works) / 2, 0.5 + (done + 1) / len(works) / 2)):
-                unpack(result)
-        outcome(work_for(name_of(compile_stiff), None, "long"), part(progress, 1.0, 1.0))
+    for done, study in enumerate(map(load, PRESETS)):
+        report = part(progress, done / len(PRESETS), (done + 1) / len(PRESETS))
+        if result := outcome(reduction_work(study, modes_for(study)), report):
+            unpack(result)
+    outcome(work_for(name_of(compile_stiff), None, "long"), part(progress, 1.0, 1.0))
 
 
 def warm(progress: Progress = silent) -> None:

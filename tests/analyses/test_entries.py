@@ -23,7 +23,7 @@ from netphase_core.study.document import to_document
 from netphase_service.cli import main
 from netphase_service.jobs.process_pool.dispatcher import Dispatcher
 from netphase_service.jobs.task import Task
-from netphase_service.jobs.tasks.explore import analyse, offers
+from netphase_service.jobs.tasks.analyses import analyse, offers
 from netphase_service.settings.schema import Settings
 
 HARMONICS = pytest.approx([np.sqrt(2), 0, 0], abs=1e-6)  # of Stuart-Landau's PSF, -sin - cos

@@ -24,7 +24,7 @@ def fragment(content):
 
 def test_a_frozen_link_opens(open_tab, address):
     tab = open_tab(address + FROZEN)
-    assert tab.page.input_value("#title") == "Stuart–Landau <b>δ</b>"
+    assert tab.box("title").input_value() == "Stuart–Landau <b>δ</b>"
     assert tab.period() == pytest.approx(3.14159265, abs=1e-6)
     assert {each["method"] for each in tab.traces("gamma", role="gamma")} == {"phase"}
     assert min(abs(tab.curve("gamma", role="stable")[0] - 0.5)) < 1e-6
@@ -36,12 +36,12 @@ def test_reload_and_back_restore_the_study(tab):
     tab.type("target", "1")
     tab.page.wait_for_function("link => location.href === link", arg=tab.link())
     tab.page.go_back()
-    expect(tab.page.locator("#target")).to_have_value("0")
-    assert tab.reload().page.input_value("#power") == "0.002"
+    expect(tab.box("target")).to_have_value("0")
+    assert tab.reload().box("power").input_value() == "0.002"
 
     tab.type("power", "-1")
     expect(tab.page.locator(".field-error")).to_have_text("It must be above 0.")
-    assert tab.reload().page.input_value("#power") == "-1"
+    assert tab.reload().box("power").input_value() == "-1"
     assert tab.state("study.forcing.power") == 0.002
 
 
@@ -50,7 +50,7 @@ def test_bad_links_say_what_is_wrong(tab, address):
     for link, words in [(FROZEN[:-20], "cut short"), (fragment(bomb), "more than 4 MB"), ("#2.AAAA", "newer netphase")]:
         tab.page.goto(address + link)
         expect(tab.page.locator("#toast")).to_contain_text(words)
-        assert tab.state("facts.outline.size") == 10
+        assert tab.state("facts.size") == 10
     tab.page.goto(address + fragment(b'{"study": {"group": [{"sise": 2}, null], "forcing": 3}, "view": {"step": 7}}'))
     expect(tab.page.locator("#refusal")).to_contain_text("Did you mean 'size'?")
 
@@ -61,8 +61,12 @@ def test_an_edit_outlives_a_restart_of_the_server(browser, tmp_path):
         tab = Tab(browser, server.url).settle()
         period = tab.period()
     tab.page.get_by_role("slider", name="Coupling scale").press("ArrowRight")
-    expect(tab.page.locator("#cycle-status")).to_contain_text("does not answer")
+    expect(tab.page.locator("#away")).to_contain_text("does not answer")
+    tab.box("title").fill("Typed while it was away")
+    tab.box("title").blur()
     with serve(tmp_path, port):
         assert tab.settle().period() < period
         assert tab.state("study.coupling.0.scale") == 1.01
+        assert tab.state("study.title") == "Typed while it was away"
+        expect(tab.page.locator("#away")).to_be_hidden()
     tab.context.close()

@@ -18,7 +18,7 @@ def test_links_and_elements_are_edited_on_the_graph(tab):
     tab.press("+ Link")
     tab.page.click("[data-element='1']")
     tab.page.locator("[data-element='6']").press("Enter")
-    weight = tab.settle().page.locator("#inspector").get_by_label("Weight")
+    weight = tab.settle().page.locator("#inspector").get_by_role("textbox", name="Weight")
     weight.fill("a lot")
     weight.press("Enter")
     expect(tab.page.locator("#inspector .field-error")).to_contain_text("not a number")
@@ -36,7 +36,7 @@ def test_links_and_elements_are_edited_on_the_graph(tab):
 
     tab.page.click("[data-element='7']")
     assert tab.press("Drive it").state("study.forcing.elements") == [1, 2, 3, 7]
-    assert tab.press("Remove", "#inspector").state("facts.outline.size") == 9
+    assert tab.press("Remove", "#inspector").state("facts.size") == 9
 
 
 def test_a_pasted_block_is_written_and_its_bad_cell_marked(tab):
@@ -52,7 +52,7 @@ def test_a_pasted_block_is_written_and_its_bad_cell_marked(tab):
     expect(bad).to_have_count(0)
     assert matrix(tab.settle())[0, 3] == 0.02
 
-    tab.press("Elements", "#table").page.click("[row-id='8'] [col-id='c3']")
+    tab.choose("table", "Elements").page.click("[row-id='8'] [col-id='c3']")
     assert tab.paste("0.3\n0.31\n").state("study.group.0.parameters.I")[7:] == [0.32, 0.3, 0.31]
 
 
@@ -76,7 +76,7 @@ def test_a_typed_model_is_typeset_and_locked(tab):
     tab.type("equations", equations.replace("lambda*y", "lamda*y"))
     expect(tab.page.locator("#draft-error")).to_contain_text("line 3, column 6")
     expect(tab.page.locator("#draft-error")).to_contain_text("Did you mean 'lambda'?")
-    assert "lamda" in tab.reload().page.input_value("#equations")
+    assert "lamda" in tab.reload().box("equations").input_value()
     tab.type("equations", equations)
     expect(tab.page.locator("#group-preview mjx-container")).to_have_count(3)
 
@@ -95,7 +95,7 @@ def test_a_second_group_comes_from_the_library(tab):
     expect(tab.page.locator("#draft-error")).to_contain_text("'drive'")
     tab.press("+ Coupling").type("terms", "drive =  z_j")
     expect(tab.page.locator("#draft-error")).to_contain_text("Terms of coupling 2, line 1, column 10")
-    assert tab.type("terms", "drive = x_j").press("Apply").text("#network > header .quiet") == "3 elements, 4 links"
+    assert tab.type("terms", "drive = x_j").press("Apply").text("#summary") == "3 elements, 4 links"
     assert len(tab.pick("variable", "q").traces("traces", variable="q")) == 1
 
 
@@ -132,7 +132,7 @@ def test_bad_files_name_their_cause_and_lose_nothing(tab):
 
 
 def test_a_thousand_elements_are_drawn_as_maps_and_lists(tab):
-    tab.press("Generate").press("Random", "#generate-kind").type("generate-size", "1000")
+    tab.press("Generate").choose("generate-kind", "Random").type("generate-size", "1000")
     tab.press("Generate", "#generate-sheet")
     assert tab.period() == pytest.approx(36.518, abs=1e-3)  # like cells in step have one cell's period
     assert len(tab.traces("traces", role="orbit")) <= 12
@@ -146,4 +146,5 @@ def test_a_thousand_elements_are_drawn_as_maps_and_lists(tab):
     expect(tab.page.locator("#grid .ag-header")).to_contain_text("weight")
     tab.press("Share")
     expect(tab.page.locator("#share-sheet")).to_contain_text("too big for a link")
-    assert tab.reload().state("facts.outline.size") == 1000
+    tab.page.wait_for_url("**/#too-big*")
+    assert tab.reload().state("facts.size") == 1000

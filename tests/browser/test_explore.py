@@ -7,21 +7,16 @@ import pytest
 from browser.driver import PATIENCE
 from playwright.sync_api import expect
 
-CELLS = """id => { const {z, meta} = document.getElementById(id)._fullData[0];
+CELLS = """plot => { const {z, meta} = plot._fullData[0];
     return z.map(row => Array.from(row, code => meta.codes[code] ?? null)) }"""
 
 
-def compute(tab, name):
-    return tab.press("Compute", f"[data-when='view.explore={name}']")
-
-
 def saved(tab, plot):
-    tab.page.click(f"[data-menu={plot}-plot]")
-    return np.genfromtxt(io.BytesIO(tab.download("CSV", ".menu")), delimiter=",", names=True)
+    return np.genfromtxt(io.BytesIO(tab.saved(plot, "CSV")), delimiter=",", names=True)
 
 
 def test_basins_side_by_side(tab):
-    compute(tab.press("Explore").type("basins-starts", "8"), "basins")
+    tab.press("Explore").type("basins-starts", "8").press("Compute")
     for side, within in (("predicted", 0.005), ("simulated", 0.04)):
         ends = [trace["y"][-1] for trace in tab.traces(f"basins-{side}", role=side)]
         assert np.abs(ends) == pytest.approx([np.pi, *[0] * 6, np.pi], abs=within)
@@ -31,14 +26,14 @@ def test_basins_side_by_side(tab):
 
 def test_a_tongue_shows_its_prediction_first_can_be_cancelled_and_resumes(tab):
     tab.press("Explore").press("Tongue").type("tongue-size", "5").type("tongue-power", "0.2")
-    tab.page.locator("[data-launch=tongue]").first.click()
-    tab.page.wait_for_function("() => Boolean(document.getElementById('tongue-plot')._fullData)", timeout=PATIENCE)
+    tab.page.get_by_role("button", name="Compute").first.click()
+    expect(tab.page.locator("#tongue-plot .js-line").first).to_be_attached(timeout=PATIENCE)
     low, tip, high = tab.curve("tongue", role="predicted")[0]
     assert (low, tip) == pytest.approx((-high, 0))
     tab.press("Cancel", "#tongue-status")
     expect(tab.page.locator("#tongue-status")).to_contain_text("Cancelled")
     tab.press("Run again", "#tongue-status")
-    cells = tab.page.evaluate(CELLS, "tongue-plot")
+    cells = tab.plot("tongue").evaluate(CELLS)
     assert cells[0] == ["slipping", "slipping", "locked", "slipping", "other ratio"]  # 9:8
     assert cells[-1][1:4] == ["locked"] * 3
     assert 0.05 < tab.curve("tongue", role="trusted")[1][0] ** 2 < 0.2
@@ -48,8 +43,8 @@ def test_a_tongue_shows_its_prediction_first_can_be_cancelled_and_resumes(tab):
 def test_a_sweep_says_where_the_rhythm_ends(tab):
     tab.pick("preset", "Random network").press("Explore").press("Sweep").type("sweep-to", "7")
     tab.pick("sweep-parameter", "scale")
-    assert tab.page.input_value("#sweep-to") == "1.5"
-    compute(tab.type("sweep-from", "1").type("sweep-to", "1,06").type("sweep-points", "4"), "sweep")
+    assert tab.box("sweep-to").input_value() == "1.5"
+    tab.type("sweep-from", "1").type("sweep-to", "1,06").type("sweep-points", "4").press("Compute")
     values, periods = tab.curve("sweep", role="period")
     assert (values, periods[0]) == (pytest.approx([1, 1.02, 1.04]), pytest.approx(75.709874))
     assert "At scale = 1.0438" in tab.text("#sweep-result")
@@ -59,9 +54,9 @@ def test_a_sweep_says_where_the_rhythm_ends(tab):
 
 
 def test_two_networks_lock_where_h_says(tab):
-    compute(tab.press("Explore").press("Two networks").type("pair-links", "1:11"), "pair")
+    tab.press("Explore").press("Two networks").type("pair-links", "1:11").press("Compute")
     assert "from 1 to 10" in tab.text("#pair-status")
-    compute(tab.type("pair-links", "1:4").type("pair-starts", "2").type("pair-strength", "0.03"), "pair")
+    tab.type("pair-links", "1:4").type("pair-starts", "2").type("pair-strength", "0.03").press("Compute")
     stable = tab.curve("interaction", role="stable")[0]
     assert stable == pytest.approx([-2.089, 2.089], abs=1e-3)
     assert [trace["y"][-1] for trace in tab.traces("pair", role="simulated")] == pytest.approx(stable, abs=0.03)

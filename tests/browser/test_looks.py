@@ -41,7 +41,7 @@ def test_each_step_fits_a_laptop_in_large_type(tab):
 
 
 def test_the_other_views_of_design_and_explore_pass_axe(open_tab):
-    tab = open_tab(color_scheme="dark").press("Design").press("custom", "#methods")
+    tab = open_tab(color_scheme="dark").press("Design").choose("methods", "custom")
     for view in ("Best elements", "Locked state", "Explore", "Tongue", "Sweep", "Two networks"):
         assert (view, faults(tab.press(view))) == (view, [])
 
@@ -64,7 +64,7 @@ def test_a_phone_never_scrolls_sideways(open_tab):
 
 def test_theme_and_large_type_reach_the_plots(tab):
     def font():
-        return tab.page.evaluate("document.getElementById('traces-plot').layout.font")
+        return tab.plot("traces").evaluate("plot => plot.layout.font")
 
     before = font()
     tab.press("Light or dark").press("Presentation mode, with large type")

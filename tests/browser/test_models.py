@@ -22,13 +22,15 @@ TURN = 6.283185307
 def test_an_ode_file_opens_with_its_table_and_a_named_set(tab):
     expect(tab.upload("model.ode", ODE).page.locator("#upload-status")).to_contain_text("f.tab")
     files = {"F.tab": b"2\n0\n4\n0\n4\n", "model.ode": ODE}
-    tab.page.set_input_files("#file", [{"name": n, "mimeType": "text/plain", "buffer": b} for n, b in files.items()])
+    chosen = [{"name": name, "mimeType": "text/plain", "buffer": content} for name, content in files.items()]
+    tab.page.set_input_files("#file input", chosen)
     expect(tab.page.locator("#preview")).to_contain_text("gain = 1 at t = 0. It is 2 with t=150.")
     tab.settle().pick("named-set", "fast").press("Open this study")
     assert tab.period() == pytest.approx(TURN / 2)
     expect(tab.page.locator("#cycle-notes")).to_contain_text("Time is frozen")
     expect(tab.page.locator("#cycle-notes")).to_contain_text("count")
-    assert tab.page.locator("#variable option").all_inner_texts() == ["x", "y"]
+    expect(tab.options("variable")).to_have_text(["x", "y"])
+    tab.page.keyboard.press("Escape")
     assert tab.pick("parameter", "t").type("shift", "150").period() == pytest.approx(TURN / 4)
     assert tab.state("study.sets") == {"fast": {"w": 2}}
 

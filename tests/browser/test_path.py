@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from browser.driver import CALLBACKS
 from playwright.sync_api import expect
 
 import netphase_core as npc
@@ -18,8 +19,7 @@ def test_it_opens_on_the_ring_playing_and_then_asks_nothing(open_tab):
     assert tab.period() == pytest.approx(ONE_PULSE, abs=1e-6)
     assert len(tab.traces("traces", role="orbit")) == 10
     assert tab.text("#badge") == "Checks passed"
-    asked = [url.rpartition("/")[2] for url in tab.requests if "/_netphase/" in url]
-    assert set(asked) == {"outline", "cycle", "rhythm", "spectrum"}
+    assert tab.panels_asked() == {"step", "sheet", "outline", "cycle", "rhythm", "spectrum"}
 
     cursor, element = tab.page.locator("#traces-plot .cursor"), tab.page.locator("[data-element='1'] .body")
     before = len(tab.requests)
@@ -30,7 +30,7 @@ def test_it_opens_on_the_ring_playing_and_then_asks_nothing(open_tab):
 
 def test_edit_psf_design_lock_share_and_reopen(tab, open_tab):
     tab.page.click("[data-element='4']")
-    current = tab.page.locator("#inspector").get_by_label("I", exact=True)
+    current = tab.page.locator("#inspector").get_by_role("textbox", name="I", exact=True)
     current.fill("0,4")
     current.press("Enter")
     tab.settle().press("Sensitivity")
@@ -91,11 +91,16 @@ def test_the_search_finds_the_second_rhythm_and_an_edit_follows_it(tab, open_tab
 def test_the_last_slider_position_wins_over_slow_answers(tab):
     tab.press("Design")
     held = []
-    tab.page.route("**/_netphase/design", lambda route: held.append(route), times=1)
+
+    def hold_the_first_design(route):
+        is_first = "gamma-plot" in route.request.post_data and not held
+        held.append(route) if is_first else route.continue_()
+
+    tab.page.route(f"**/{CALLBACKS}*", hold_the_first_design)
     thumb = tab.page.get_by_role("slider", name="Power")
     for _ in range(12):
         thumb.press("ArrowLeft")
-    expect(tab.page.locator("#design-panel")).to_have_attribute("data-state", "working")
+    expect(tab.page.locator("#design-panel .drawing").first).to_have_css("opacity", "0.4")
     assert tab.traces("gamma", role="gamma")
     held[0].continue_()
     power = tab.settle().state("study.forcing.power")
@@ -121,10 +126,8 @@ def test_an_experiment_is_one_click_and_a_run_can_be_pinned_and_cancelled(tab):
     expect(tab.page.locator("#lock-status")).to_contain_text("settings have changed")
     tab.page.get_by_role("button", name="Launch").first.click()
     expect(tab.page.locator("#runs")).to_contain_text("running…")
-    growing = (
-        "document.getElementById('phase-plot')._fullData.some(t => t.meta?.role == 'simulated' && t.x.at(-1) > 60)"
-    )
-    tab.page.wait_for_function(f"() => {growing}")
+    growing = "plot => plot._fullData.some(t => t.meta?.role == 'simulated' && t.x.at(-1) > 60)"
+    tab.page.wait_for_function(growing, arg=tab.plot("phase").element_handle())
     tab.press("Cancel", "#lock-status")
     expect(tab.page.locator("#lock-status")).to_contain_text("Cancelled")
     assert tab.curve("phase", role="pinned", method="phase")[1][-1] == pytest.approx(0.061, abs=0.001)
@@ -142,19 +145,15 @@ def test_the_tour_shows_the_miss_and_its_cures(tab):
 
 
 def test_every_download(tab, tmp_path):
-    def saved(plot, kind):
-        tab.page.click(f"[data-menu={plot}-plot]")
-        return tab.download(kind, ".menu")
-
     tab.press("Sensitivity")
     reduction = npc.reduce(npc.load("ring"))
-    arrays = np.load(io.BytesIO(saved("psf", "NPZ")))
+    arrays = np.load(io.BytesIO(tab.saved("psf", "NPZ")))
     assert arrays["psf"] == pytest.approx(reduction.psf_at(arrays["theta"]), abs=1e-7)
-    assert saved("isf", "MAT").startswith(b"MATLAB")
-    assert saved("kick", "PNG").startswith(b"\x89PNG")
-    assert saved("psf", "SVG").startswith(b"<svg")
+    assert tab.saved("isf", "MAT").startswith(b"MATLAB")
+    assert tab.saved("kick", "PNG").startswith(b"\x89PNG")
+    assert tab.saved("psf", "SVG").startswith(b"<svg")
     tab.press("Lock").type("periods", "5").press("Launch")
-    assert len(saved("phase", "CSV").splitlines()) == 7
+    assert len(tab.saved("phase", "CSV").splitlines()) == 7
 
     tab.press("Download")
     for title, name in (("Study TOML", "ring.toml"), ("XPPAUT", "ring.ode")):
@@ -167,13 +166,39 @@ def test_every_download(tab, tmp_path):
     assert np.sum(signal[:, 1:] ** 2, axis=1).mean() == pytest.approx(0.05, rel=0.01)
 
 
-def test_a_hidden_panels_job_goes_on_until_the_study_changes(tab):
-    cancelled = []
-    tab.page.on("request", lambda sent: sent.url.endswith("/cancel") and cancelled.append(sent.post_data_json["args"]))
-    tab.page.route("**/_netphase/design", lambda route: route.fulfill(json={"state": "working", "message": "Slow"}))
-    tab.page.get_by_role("button", name="Design", exact=True).click()
-    expect(tab.page.locator("#design-status")).to_contain_text("Slow")
-    tab.press("Rhythm").page.wait_for_timeout(600)  # the longest pause between two polls
-    assert cancelled == []
-    tab.type("scale", "1.01")
-    assert cancelled == [{"name": "design"}]
+def test_launch_sees_text_that_was_just_typed(tab):
+    tab.press("Lock").box("periods").fill("7")
+    # As a finger does it: the box loses its focus and the button is pressed in one and the same moment.
+    press = "button => { document.activeElement.blur(); button.click(); }"
+    tab.page.get_by_role("button", name="Launch").first.evaluate(press)
+    assert tab.settle().curve("phase", role="simulated", method="phase")[0][-1] == 7
+    expect(tab.page.locator("#lock-panel")).to_have_attribute("data-state", "done")
+
+
+def test_a_slow_drag_is_followed_by_the_plots_and_is_one_step_of_undo(tab):
+    thumb = tab.press("Design").page.get_by_role("slider", name="Power")
+    before, box = tab.state("study"), thumb.bounding_box()
+    thumb.hover()
+    tab.page.mouse.down()
+    tables = set()
+    for step in range(1, 61):
+        tab.page.mouse.move(box["x"] - step, box["y"])
+        tables.add(tab.text("#designs"))
+        if step == 30:
+            tab.page.wait_for_timeout(1200)
+    tab.page.mouse.up()
+    assert len(tables) > 2
+    assert tab.settle().box("power").input_value() == f"{tab.state('study.forcing.power'):g}".replace("e-0", "e-")
+    assert tab.press("Undo").state("study") == before
+    expect(tab.page.get_by_role("button", name="Undo", exact=True)).to_be_disabled()
+
+
+def test_hidden_panels_ask_nothing_and_a_result_is_there_on_return(tab):
+    tab.press("Lock").type("periods", "5").press("Launch")
+    runs = tab.text("#runs")
+    tab.press("Rhythm").panels_asked()
+    assert tab.type("scale", "1.01").panels_asked() == {"outline", "cycle", "rhythm", "spectrum"}
+    assert tab.press("Lock").text("#runs") == runs
+    expect(tab.page.locator("#lock-status")).to_contain_text("settings have changed")
+    tab.pick("preset", "Random network")
+    assert (tab.text("#runs"), tab.traces("phase")) == ("", [])

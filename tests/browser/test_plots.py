@@ -1,24 +1,24 @@
-"""How plots are drawn: under a slider, within their frames, and when the cut-down plotly.js fails."""
+"""How plots are drawn: under a slider and within their frames."""
 
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from browser.driver import Tab
 
 import netphase_core as npc
 
 # The points of the drawn line, from pixels back to data.
-ON_SCREEN = """([id, method]) => {
-    const plot = document.getElementById(id), {xaxis, yaxis} = plot._fullLayout;
+ON_SCREEN = """(plot, method) => {
+    const {xaxis, yaxis} = plot._fullLayout;
     const line = [...plot.querySelectorAll('.xy .js-line')].find(path => path.__data__[0].trace.meta.method === method);
     const pixels = line.getAttribute('d').slice(1).split('L').map(point => point.split(',').map(Number));
     return [pixels.map(([x]) => xaxis.p2l(x)), pixels.map(([, y]) => yaxis.p2l(y))];
 }"""
-TARGET_LINE = """() => {
-    const plot = document.getElementById('gamma-plot'), x = plot._fullLayout.xaxis;
+TARGET_LINE = """plot => {
+    const x = plot._fullLayout.xaxis;
     return x.p2l(plot.querySelector('.shapelayer path').getBBox().x - x._offset);
 }"""
+SHOWN = "plot => plot._fullData.filter(t => t.meta.role === 'gamma' && t.visible === true).map(t => t.name)"
 CUT_OFF = """() => [...document.querySelectorAll('.plot text')].filter(text => {
     const [label, frame] = [text, text.closest('.plot')].map(node => node.getBoundingClientRect());
     return label.width && Math.max(frame.left - label.left, label.right - frame.right, label.bottom - frame.bottom) > 1;
@@ -32,7 +32,7 @@ def slide(tab, name, *keys):
 
 
 def y_range(tab, plot="gamma"):
-    return tab.page.evaluate("id => document.getElementById(id)._fullLayout.yaxis.range", f"{plot}-plot")
+    return tab.plot(plot).evaluate("plot => plot._fullLayout.yaxis.range")
 
 
 def is_within_its_axis(tab):
@@ -53,11 +53,11 @@ def test_under_a_slider_the_axes_hold_and_the_drawn_curves_are_the_new_design(ta
     waveform = npc.design(ring, replace(ring.study.forcing, **chosen), "penalty")
     phi, drift = tab.curve("gamma", role="gamma", method="penalty")
     assert drift == pytest.approx(waveform.gamma_at(phi), abs=1e-7)
-    phi, drift = map(np.array, tab.page.evaluate(ON_SCREEN, ["gamma-plot", "penalty"]))
+    phi, drift = map(np.array, tab.plot("gamma").evaluate(ON_SCREEN, "penalty"))
     assert drift == pytest.approx(waveform.gamma_at(phi), abs=2e-3 * np.ptp(drift))
-    psi, push = map(np.array, tab.page.evaluate(ON_SCREEN, ["waveforms-plot", "penalty"]))
+    psi, push = map(np.array, tab.plot("waveforms").evaluate(ON_SCREEN, "penalty"))
     assert push == pytest.approx(waveform.at(psi)[:, 0], abs=2e-3 * np.ptp(push))
-    assert tab.page.evaluate(TARGET_LINE) == pytest.approx(chosen["target"], abs=0.01)
+    assert tab.plot("gamma").evaluate(TARGET_LINE) == pytest.approx(chosen["target"], abs=0.01)
     assert tab.page.locator("#gamma-plot .point").count() == sum(
         len(trace["x"]) for role in ("stable", "unstable") for trace in tab.traces("gamma", role=role)
     )
@@ -67,18 +67,22 @@ def test_held_axes_never_cut_a_curve_off(tab):
     tab.press("Design")
     slide(tab, "Power", "ArrowLeft")
     first = np.ptp(y_range(tab))
-    slide(tab, "Power", "PageDown", "PageDown")
+    slide(tab, "Power", *["PageDown"] * 4)
     assert np.ptp(y_range(tab)) < first / 3
-    for key in ["ArrowRight"] * 10 + ["PageUp"]:
+    for key in ["ArrowRight"] * 10 + ["PageUp"] * 2:
         slide(tab, "Power", key)
         assert is_within_its_axis(tab)
 
-    legend = ".card:has(#gamma-plot) .legend"
-    for method in ("sinusoid", "phase", "feedback"):
-        tab.press(method, legend)
+    def toggle_three_methods():
+        for method in ("sinusoid", "phase", "feedback"):
+            tab.page.locator("#gamma-plot .legend .traces", has_text=method).click()
+            tab.page.wait_for_timeout(400)  # or plotly would take it for a double click
+        return tab.plot("gamma").evaluate(SHOWN)
+
+    assert toggle_three_methods() == ["penalty"]
     slide(tab, "Penalty", "End")
-    for method in ("sinusoid", "phase", "feedback"):
-        tab.press(method, legend)
+    assert tab.plot("gamma").evaluate(SHOWN) == ["penalty"]
+    assert len(toggle_three_methods()) == 4
     assert is_within_its_axis(tab)
 
 
@@ -89,13 +93,5 @@ def test_long_labels_get_the_room_that_they_need(open_tab, width):
     tab.page.wait_for_function(f"() => ({CUT_OFF})().length === 0")
     tab.type("driven", "1-10")
     assert tab.traces("waveforms", type="heatmap")
-    assert tab.type("driven", "9, 1-7").page.input_value("#driven") == "1-7, 9"
+    assert tab.type("driven", "9, 1-7").box("driven").input_value() == "1-7, 9"
     tab.page.wait_for_function(f"() => ({CUT_OFF})().length === 0")
-
-
-def test_the_whole_plotly_takes_over_if_the_cut_one_fails(browser, address):
-    tab = Tab(browser, "about:blank")
-    tab.page.route("**/_bundles/*/plotly.js", lambda route: route.fulfill(body="(", content_type="text/javascript"))
-    tab.page.goto(address)
-    assert len(tab.settle().traces("traces", role="orbit")) == 10
-    tab.context.close()

@@ -13,9 +13,9 @@ def test_links_open_whole(open_tab, address, release):
     tab = open_tab(address + links[0]["fragment"])
     for link in links:
         tab.page.goto(address + link["fragment"])
-        tab.page.wait_for_function("step => netphase.state.view.step === step", arg=link["view"]["step"])
+        tab.page.wait_for_selector(f"#{link['view']['step']}-step")
         expected = studies[link["study"]]
         assert lost(link["view"], tab.settle().state("view")) == []
         assert lost(expected["study"], plain(npc.from_document(tab.state("study")))) == []
         assert tab.period() == pytest.approx(expected["period"], rel=1e-6)
-        assert tab.page.locator("[data-state=failed]:visible, .field-error:visible").count() == 0
+        assert tab.page.locator("[data-state=failed], .field-error").count() == 0

@@ -5,12 +5,12 @@ import pytest
 from coupling_files import read_bytes
 
 import netphase_core as npc
+from callbacks.editing import drafts, edits, grids, redraft
+from layouts.state import Values
 from netphase_core.formats.disk import in_folder
 from netphase_core.formats.networks.generators import generate
 from netphase_core.formats.relink import with_links
 from netphase_core.study.document import to_document
-from netphase_service.page import drafts, edits, grids, redraft
-from netphase_service.page.request import Values
 
 CELL = '''
 title = "Cell"

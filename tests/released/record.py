@@ -46,6 +46,8 @@ def settings():
 def links(folder, scratch):
     """From the release's own Share button. Together they have every value in view.json, and every key of a study."""
     options = json.loads((SOURCES / "view.json").read_text())
+    known = surface.view_options()
+    assert known == options.keys(), f"sources/view.json and the page differ in {known ^ options.keys()}"
     count = max(map(len, options.values()))
     views = [{key: values[k % len(values)] for key, values in options.items()} for k in range(count)]
     contents = [("oscillators", view) for view in views] + [
@@ -59,8 +61,6 @@ def links(folder, scratch):
             content = {"study": json.loads((folder / f"{name}.saved.json").read_text(encoding="utf-8")), "view": view}
             packed = base64.urlsafe_b64encode(zlib.compress(json.dumps(content).encode())).decode().rstrip("=")
             tab = Tab(browser, f"{site.url}/#1.{packed}").settle()
-            known = {key[5:] for key in tab.page.evaluate("Object.keys(netphase.defaults)") if key.startswith("view.")}
-            assert known == options.keys(), f"sources/view.json and the page differ in {known ^ options.keys()}"
             assert tab.state("view") == view
             found.append({"study": name, "view": view, "fragment": "#" + tab.link().partition("#")[2]})
             tab.context.close()

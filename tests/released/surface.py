@@ -17,7 +17,10 @@ from unittest import mock
 import numpy as np
 
 import netphase_core as npc
+from callbacks.fields import all_fields
+from layouts.state import Page
 from netphase_core import figures
+from netphase_core.study.document import to_document
 from netphase_service.cli import main
 from netphase_service.exports import paper
 from netphase_service.settings import read_settings
@@ -153,6 +156,12 @@ def answer(command, folder):
             header = Path("out.csv").read_text(encoding="utf-8-sig").partition("\n")[0]
             found["csv"] = {label: k for k, label in enumerate(header.split(","))}
     return found
+
+
+def view_options():
+    """The keys of a link's `view` that the page has a field for."""
+    page = Page({"study": to_document(npc.load("ring"))})
+    return {field.at[1] for field in all_fields(page) if field.at[0] == "view"}
 
 
 def settings(environment):

@@ -60,8 +60,9 @@ def test_study_files_open_whole_and_mean_the_same(folder, name, expected):
     assert npc.reduce(study, modes=0).period == pytest.approx(expected["period"], rel=1e-7)
 
 
-def test_links_hold_whole_studies(release):
+def test_links_hold_whole_studies_and_options_that_the_page_has(release):
     for link in pinned(release, "links"):
+        assert link["view"].keys() <= surface.view_options()
         content = json.loads(zlib.decompress(base64.urlsafe_b64decode(link["fragment"][3:] + "==")))
         study = npc.from_document(content["study"])
         assert lost(pinned(release, "studies")[link["study"]]["study"], surface.plain(study)) == []

@@ -12,6 +12,12 @@ from service.servers import GUNICORN, environment, free_port, running
 from service.support import ROOT, until
 
 PATIENT = {"timeout": 180_000}
+STUDY = "dash_component_api.getLayout('study').props.data"
+
+
+def launch_for(page, periods):
+    page.get_by_role("textbox", name="Periods").fill(str(periods))
+    page.get_by_role("button", name="Launch").first.click()
 
 
 @contextmanager
@@ -49,19 +55,20 @@ def test_under_a_prefix_and_a_password_the_page_works_and_outlives_its_server(tm
             assert requests.get(f"{url}healthz", proxies={"http": ""}).text == "OK"
             page.goto(url)
             expect(page.locator("#cycle-panel")).to_have_attribute("data-state", "done", **PATIENT)
-            page.evaluate("netphase.set('study.forcing.periods', 10000); netphase.set('view.step', 'lock')")
-            page.get_by_role("button", name="Launch").first.click()
+            page.get_by_role("button", name="Lock", exact=True).click()
+            launch_for(page, 10000)
             expect(page.locator("#runs")).to_contain_text("running", **PATIENT)
-            study = page.evaluate("netphase.state.study")
+            study = page.evaluate(STUDY)
             assert complaints == []
             assert all(address.startswith((url, "blob:", "data:")) for address in asked)
 
             server.kill()
-            expect(page.locator("#lock-status")).to_contain_text("server does not answer", **PATIENT)
+            expect(page.locator("#away")).to_contain_text("server does not answer", **PATIENT)
 
         with running(*start):
-            expect(page.locator("#lock-status")).not_to_contain_text("server does not answer", **PATIENT)
-            assert page.evaluate("netphase.state.study") == study
-            page.evaluate("netphase.set('study.forcing.periods', 30); netphase.launch('lock')")
+            expect(page.locator("#away")).not_to_contain_text("server does not answer", **PATIENT)
+            assert page.evaluate(STUDY) == study
+            expect(page.locator("#lock-panel")).to_have_attribute("data-state", re.compile("growing|done"), **PATIENT)
+            launch_for(page, 30)
             expect(page.locator("#lock-panel")).to_have_attribute("data-state", "done", **PATIENT)
             expect(page.locator("#runs")).to_contain_text("locked at the target")

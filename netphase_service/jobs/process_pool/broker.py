@@ -62,8 +62,11 @@ class BrokerClient:
         self._master = master
         self._free: list[BufferedRWPair] = []
 
-    def request(self, work: Work, client: str, slot: str, wait: float = 0, serial: int = 0) -> Message:
-        return self._ask(wire.work_message("request", work, client=client, slot=slot, wait=wait, serial=serial))
+    def request(self, work: Work, client: str, slot: str, wait: float = 0) -> Message:
+        return self._ask(wire.work_message("request", work, client=client, slot=slot, wait=wait))
+
+    def renew(self, client: str) -> bool:
+        return self._ask(Message("renew", {"client": client})).kind == "running"
 
     def cancel(self, client: str, slot: str | None = None) -> None:
         self._ask(Message("cancel", {"client": client, "slot": slot}))
@@ -121,7 +124,9 @@ def _answer(connection: socket.socket, pool: Dispatcher, quitting: threading.Eve
             head = question.head
             if question.kind == "request":
                 work = wire.work_in(question)
-                wire.write(stream, pool.request(work, head["client"], head["slot"], head["wait"], head["serial"]))
+                wire.write(stream, pool.request(work, head["client"], head["slot"], head["wait"]))
+            elif question.kind == "renew":
+                wire.write(stream, Message("running" if pool.renew(head["client"]) else "ended"))
             elif question.kind == "cancel":
                 pool.cancel(head["client"], head["slot"])
                 wire.write(stream, Message("cancelled"))

@@ -27,7 +27,9 @@ _QUEUED_BYTES = 512 * MB
 class Pool(Protocol):
     """The dispatcher, or the way to it. An answer's kind is queued, running, ended or cancelled."""
 
-    def request(self, work: Work, client: str, slot: str, wait: float = 0, serial: int = 0) -> Message: ...
+    def request(self, work: Work, client: str, slot: str, wait: float = 0) -> Message: ...
+
+    def renew(self, client: str) -> bool: ...
 
     def cancel(self, client: str, slot: str | None = None) -> None: ...
 
@@ -43,20 +45,16 @@ class Dispatcher:
         self._clock = threading.Thread(target=self._tick_until_closed, daemon=True)
         self._clock.start()
 
-    def request(
-        self, work: Work, client: str, slot: str, wait: float = 0, serial: int = 0, *, persist: bool = False
-    ) -> Message:
+    def request(self, work: Work, client: str, slot: str, wait: float = 0, *, persist: bool = False) -> Message:
         if self._closed.is_set():
             return Message("cancelled")
         stored = None if work.key in self._queue.jobs else self._store.get(work.key)
         with self._lock:
             subscription = self._queue.subscriptions.get((client, slot))
-            if subscription and subscription.supersedes(serial):
-                return Message("cancelled")
             if not (subscription and subscription.job and subscription.job.work.key == work.key):
                 # The job may have ended since the store was read.
                 outcome = stored or self._store.recent(work.key) or self._refusal(work, client, subscription)
-                subscription = Subscription(serial, None if outcome else self._queue.job_for(work, client))
+                subscription = Subscription(None if outcome else self._queue.job_for(work, client))
                 self._queue.subscribe(client, slot, subscription, GRACE)
                 self._scheduler.assign()
                 if outcome:
@@ -65,7 +63,7 @@ class Dispatcher:
             assert job
             job.persist |= persist
             wait = min(max(0.0, wait), LONGEST_WAIT)
-            subscription.serial, subscription.seen = max(serial, subscription.serial), time.monotonic() + wait
+            subscription.seen = time.monotonic() + wait
         subscription.woken.wait(wait)
         with self._lock:
             if subscription.cancelled:
@@ -74,6 +72,13 @@ class Dispatcher:
                 return self._state_of(job)
             subscription.job = None  # so that asking again after a server's error tries again
             return Message("ended", body=job.outcome)
+
+    def renew(self, client: str) -> bool:
+        with self._lock:
+            own = [each for (owner, _), each in self._queue.subscriptions.items() if owner == client]
+            for subscription in own:
+                subscription.seen = max(subscription.seen, time.monotonic())
+            return any(each.job and each.job.outcome is None for each in own)
 
     def cancel(self, client: str, slot: str | None = None) -> None:
         with self._lock:

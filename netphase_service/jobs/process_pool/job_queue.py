@@ -42,15 +42,10 @@ class Job:
 class Subscription:
     """A client's claim, in one of its slots."""
 
-    serial: int
     job: Job | None = None
     cancelled: bool = False
     seen: float = field(default_factory=time.monotonic)
     woken: threading.Event = field(default_factory=threading.Event)
-
-    def supersedes(self, serial: int) -> bool:
-        """Whether a request with this serial came late. One without a serial never does."""
-        return bool(serial) and (serial < self.serial or (serial == self.serial and self.cancelled))
 
 
 class JobQueue:

@@ -1,96 +1,78 @@
-"""The Design step: every chosen method's waveform and Gamma."""
+"""Each chosen method's input, and the state that it locks the full network into."""
 
 from dataclasses import dataclass, replace
 from typing import Any
 
-from netphase_core import Reduction, Waveform
+import netphase_core as npc
+from netphase_core import Forcing, LockedState, Reduction, Study, Waveform
 from netphase_core.control.defaults import with_defaults
 from netphase_core.control.design import design_all
-from netphase_core.control.methods import TABLE
+from netphase_core.control.methods import method_named
 from netphase_core.errors import NetphaseError
-from netphase_core.figures.design import plain_gamma, plain_waveforms
-from netphase_core.study.settings import forcing_table
+from netphase_core.progress import part
 from netphase_core.tables import summary
-from netphase_service.exports import tables
-from netphase_service.jobs.task import Context
-from netphase_service.jobs.tasks.rhythm import reduced
-from netphase_service.page.outline import briefly_labelled, chosen_methods
-from netphase_service.page.plots import BLANK, Plot, shown
-from netphase_service.page.request import Json, Request
+from netphase_service.jobs.reductions import modes_for
+from netphase_service.jobs.task import Context, Task
+
+Chosen = tuple[Study, list[str]]  # with the names of methods
+
+
+@dataclass(frozen=True)
+class Defaults:
+    used: Forcing  # the study's, with a value for all that it leaves open
+    power: float  # these two suit the cycle, whatever the study sets
+    penalty_weight: float
+    omega: float
+    variables: tuple[str, ...]  # that the driven elements have
 
 
 @dataclass(frozen=True, eq=False)
 class Designs:
-    reduction: Reduction
+    """One method may be refused and the others stand."""
+
     waveforms: list[Waveform]
     refusals: dict[str, NetphaseError]
+    notes: list[str]  # past those of the reduction
+    defaults: Defaults
 
 
-def designs(request: Request, context: Context) -> Designs:
-    """One method may be refused and the others stand."""
-    study, chosen = request.study, chosen_methods(request)
-    needs_isf = any(TABLE[method].needs_isf for method in chosen)
-    reduction = context.reduction(study) if needs_isf else reduced(study, context)
-    waveforms, refusals = design_all(reduction, study.forcing, chosen, context.progress)
-    return Designs(reduction, list(waveforms.values()), refusals)
+def reduction_for(chosen: Chosen, context: Context) -> Reduction:
+    study, methods = chosen
+    return context.reduction(study, modes_for(study, any(method_named(name).needs_isf for name in methods)))
 
 
-def design(payload: Json, context: Context) -> Json:
-    request = Request(payload)
-    made, style = designs(request, context), request.style
-    waveforms = made.waveforms
-    plots = {
-        "waveforms-plot": Plot(
-            lambda: plain_waveforms(waveforms, style, request.study),
-            lambda: tables.waveforms(waveforms, study=request.study),
-        ),
-        "gamma-plot": Plot(lambda: plain_gamma(waveforms, style), lambda: tables.gamma(waveforms)),
-    }
-    notes = [note for note in summary.notes(made.reduction, *waveforms) if note not in made.reduction.notes]
-    more = {
-        "rows": list(map(_row, waveforms)),
-        "refusals": made.refusals,
-        "notes": notes,
-        "facts": _facts(made.reduction),
-    }
-    return shown(request, plots if waveforms else dict.fromkeys(plots, BLANK), **more)
+def design(chosen: Chosen, context: Context) -> Designs:
+    (study, methods), reduction = chosen, reduction_for(chosen, context)
+    waveforms, refusals = design_all(reduction, study.forcing, methods, context.progress)
+    notes = [note for note in summary.notes(reduction, *waveforms.values()) if note not in reduction.notes]
+    return Designs(list(waveforms.values()), refusals, notes, _defaults(reduction))
 
 
-def _row(waveform: Waveform) -> Json:
-    return {
-        "method": waveform.method,
-        "stability": waveform.stability,
-        "range": waveform.locking_range,
-        "stable": sum(point.stable for point in waveform.fixed_points),
-        "peak": waveform.peak,
-        "mean": waveform.mean,
-        "cost": summary.cost(waveform),
-    }
+def defaults(study: Study, context: Context) -> Defaults:
+    return _defaults(context.reduction(study, modes_for(study)))
 
 
-def settings(payload: Json, context: Context) -> Json:
-    return _facts(reduced(Request(payload).study, context))
-
-
-def _facts(reduction: Reduction) -> Json:
-    """The values that stand in for settings left empty, and slider ranges that suit this cycle."""
-    study = reduction.study
-    used = with_defaults(reduction, study.forcing)
-    # Without the user's own values, so that no slider's range moves as it is dragged.
-    usual: Any = with_defaults(reduction, replace(study.forcing, power=None, detuning=0.0, penalty_weight=None))
-    driven = set(used.elements)
+def _defaults(reduction: Reduction) -> Defaults:
+    forcing = reduction.study.forcing
+    used, driven = with_defaults(reduction, forcing), set(forcing.elements)
+    usual: Any = with_defaults(reduction, replace(forcing, power=None, detuning=0.0, penalty_weight=None))
     columns = zip(reduction.variables, reduction.elements, strict=True)
     states = dict.fromkeys(name.rpartition("_")[0] for name, element in columns if element in driven)
-    reach = float(f"{reduction.omega / 5:.1g}")
-    return {
-        "forcing": forcing_table(used),
-        "variables": briefly_labelled(study, states),
-        "power": _decades(usual.power, 2, 4),
-        "weight": _decades(usual.penalty_weight or 1.0, 3, 3),
-        "detuning": [-reach, reach],
-    }
+    return Defaults(used, usual.power, usual.penalty_weight or 1.0, reduction.omega, tuple(states))
 
 
-def _decades(centre: float, below: int, above: int) -> list[float]:
-    middle = int(f"{centre:.0e}".partition("e")[2])
-    return [float(f"1e{middle - below}"), float(f"1e{middle + above}")]
+def locked_states(chosen: Chosen, context: Context) -> tuple[Designs, dict[str, LockedState]]:
+    study, methods = chosen
+    # Feedback has no part in this, which needs saying only if it is all that was chosen.
+    chosen = study, [name for name in methods if not method_named(name).feedback] or methods
+    made, reduction, states = design(chosen, context), reduction_for(chosen, context), {}
+    for k, waveform in enumerate(made.waveforms):
+        progress = part(context.progress, k / len(made.waveforms), (k + 1) / len(made.waveforms))
+        try:
+            states[waveform.method] = npc.locked_state(reduction, waveform, progress=progress)
+        except NetphaseError as error:
+            made.refusals[waveform.method] = error
+    return made, states
+
+
+DESIGN, DEFAULTS, LOCKED_STATES = Task(design, quick=True), Task(defaults, quick=True), Task(locked_states)

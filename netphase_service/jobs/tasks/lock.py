@@ -1,41 +1,40 @@
-"""The Lock step: the full network under each design, shown as it runs."""
+"""The full network under each chosen method's input."""
 
-import time
+from dataclasses import dataclass
 
 import netphase_core as npc
 from netphase_core import Run
 from netphase_core.errors import NetphaseError
 from netphase_core.progress import part
 from netphase_core.tables import summary
-from netphase_service.jobs.task import Context
-from netphase_service.jobs.tasks.design import Designs, designs
-from netphase_service.page.request import Json, Request
-
-_BETWEEN_VIEWS = 0.2  # seconds
+from netphase_service.jobs.task import Context, Task, now_and_then
+from netphase_service.jobs.tasks.design import Chosen, design, reduction_for
 
 
-def lock(payload: Json, context: Context) -> Json:
-    return run_all(designs(Request(payload), context), context)
+@dataclass(frozen=True, eq=False)
+class Runs:
+    runs: list[Run]
+    refusals: dict[str, NetphaseError]
+    notes: list[str]  # past those of the reduction
 
 
-def run_all(made: Designs, context: Context) -> Json:
+def lock(chosen: Chosen, context: Context) -> Runs:
+    made, reduction, report = design(chosen, context), reduction_for(chosen, context), now_and_then(context)
     runs: list[Run] = []
     refusals = dict(made.refusals)
-    last_view = 0.0
 
     def watch(so_far: Run) -> None:
-        nonlocal last_view
-        if time.monotonic() - last_view > _BETWEEN_VIEWS:
-            last_view = time.monotonic()
-            context.partial({"runs": [*runs, so_far], "refusals": refusals})
+        report(Runs([*runs, so_far], refusals, []))
 
     for k, waveform in enumerate(made.waveforms):
         progress = part(context.progress, k / len(made.waveforms), (k + 1) / len(made.waveforms))
         try:
-            runs.append(npc.simulate(made.reduction, waveform, progress=progress, watch=watch))
+            runs.append(npc.simulate(reduction, waveform, progress=progress, watch=watch))
         except NetphaseError as error:
             refusals[waveform.method] = error
     if not runs:
         raise next(iter(refusals.values()))
-    notes = summary.notes(made.reduction, *made.waveforms, *runs)[len(made.reduction.notes) :]
-    return {"runs": runs, "refusals": refusals, "notes": notes}
+    return Runs(runs, refusals, summary.notes(reduction, *made.waveforms, *runs)[len(reduction.notes) :])
+
+
+LOCK = Task(lock)

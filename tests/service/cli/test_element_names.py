@@ -11,10 +11,10 @@ from coupling_files import read_bytes
 from scipy.io import loadmat
 
 import netphase_core as npc
+from callbacks.editing.grids import grid
 from netphase_core import figures
 from netphase_service.exports import files, tables
 from netphase_service.exports.report import report
-from netphase_service.page.grids import grid
 
 ODD = "=<b>$ü$,%{x}"
 NAMES = ["hub", ODD, "infant"]

@@ -80,15 +80,15 @@ def test_cancel_kills_a_job_that_does_not_listen(desk, order):
     assert desk.finish(LONG, order("b")).result == "B"
 
 
-def test_a_new_request_replaces_the_old_and_a_late_poll_disturbs_nothing(desk, order, caplog):
+def test_a_new_request_replaces_the_old(desk, order, caplog):
     caplog.set_level(logging.INFO, "netphase")
-    desk.start(LONG, order("old", "spin"), serial=1)
-    desk.start(LONG, order("new", "spin"), serial=2)
+    desk.start(LONG, order("old", "spin"))
+    desk.start(LONG, order("new", "spin"))
     assert LONG.work(order("old", "spin")).key[:10] in next(line for line in caplog.messages if "dropped" in line)
-    assert desk.ask(LONG, order("old", "spin"), serial=1).state == "cancelled"
-    assert desk.ask(LONG, order("new", "spin"), serial=2).state == "running"
+    assert desk.ask(LONG, order("new", "spin")).state == "running"
+    assert (desk.pool.renew("ann"), desk.pool.renew("bob")) == (True, False)
     desk.pool.cancel("ann", "main")
-    assert desk.ask(LONG, order("new", "spin"), serial=2).state == "cancelled"
+    assert not desk.pool.renew("ann")
     assert len(order.runs("old")) == len(order.runs("new")) == 1
 
 
@@ -141,11 +141,6 @@ def test_a_map_is_keyed_by_what_its_points_share_and_raises_their_refusals(desk,
     assert desk.finish(quick, {"common": "x", "items": items}).result == [f"x{number}" for number in range(300)]
     assert desk.finish(GATHER, {"common": "y", "items": items[:2]}).result == ["y0", "y1"]
     assert desk.finish(GATHER, {"common": "y", "items": [order("r", "refuse")]}).error.kind == "equilibrium"
-
-
-@pytest.mark.parametrize("task", ["os:system", ["a"], None])
-def test_an_unknown_task_is_refused(task):
-    assert jobs.request(task, {}, client="ann", slot="main").error.kind == "input"
 
 
 @pytest.mark.parametrize(("client", "payload"), [("", {}), ("x" * 65, {}), ({"a": 1}, {}), ("ann", {"a": object()})])

@@ -1,0 +1,175 @@
+"""`panel_callback` is `dash.callback` for a panel: it adds the status line, its buttons and the dcc.Interval.
+
+The callback answers at once if its jobs are quick. Otherwise the Interval has it called again until they end.
+Dash drops an answer that a newer call has overtaken.
+"""
+
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, fields
+from typing import Any, Literal
+
+import orjson
+from dash import ALL, Input, Output, Patch, State, callback, ctx, no_update
+
+from callbacks.changes import merged, store
+from callbacks.jobs import Jobs, Unfinished
+from callbacks.messages import refusal, say
+from layouts.panels import BLANK, presses, status
+from layouts.state import Json, Page
+from netphase_service.jobs.reductions import is_large
+
+Function = Callable[[Page, Jobs], Any]
+Stores = Mapping[str, Input | State]
+
+# What most panels read. With `cycle`, a panel waits until the rhythm has been found.
+OF_NETWORK: Stores = {
+    "study": Input("network", "data"),
+    "view": Input("view", "data"),
+    "look": Input("look", "data"),
+    "cycle": Input("cycle-panel", "data-state"),
+    "facts": State("facts", "data"),
+}
+OF_STUDY: Stores = {**OF_NETWORK, "study": Input("study", "data")}
+
+_FIRST_WAIT = 0.5  # seconds; the Interval's calls do not wait
+_BUSY = ("working", "growing")
+
+
+@dataclass(frozen=True)
+class Panel:
+    name: str
+    outputs: Sequence[Output]
+    stores: Stores  # what its page holds
+    options: Sequence[str] = ()  # the keys of the view that its result depends on
+    redraws: Sequence[str] = ()  # those that only change how the result is drawn
+    # A launch is remembered: the panel goes on showing that result, and says when the settings have changed.
+    starts: Literal["at once", "on launch", "on launch if large", "on each press"] = "at once"
+    in_shell: bool = False  # it is there before the address has been read, and has nothing to do until then
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What the browser keeps of the last call."""
+
+    state: str = "new"
+    digest: str = ""  # of all that it depended on
+    words: str = ""
+    fraction: float | None = None
+    pressed: str = ""  # the button that started it
+
+
+PANELS: dict[str, Panel] = {}
+
+
+def panel_callback(name: str, *outputs: Output, stores: Stores, **more: Any) -> Callable[[Function], Function]:
+    """The function takes a `Page` and a `Jobs`, and returns a value for each output. `Panel` has the keywords."""
+    panel = PANELS[name] = Panel(name, outputs, stores, **more)
+    poll, answer = {"type": "poll", "name": name}, f"{name}-answer"
+    launched = {"launched": Input("launched", "data")} if "launch" in panel.starts else {}
+
+    def register(function: Function) -> Function:
+        @callback(
+            output={
+                "outputs": list(outputs),
+                "state": Output(f"{name}-panel", "data-state", allow_duplicate=True),
+                "status": Output(f"{name}-status", "children"),
+                "polls": Output(poll, "max_intervals"),
+                "answer": Output(answer, "data"),
+            },
+            inputs={
+                "given": {**stores, **launched, "client": State("client", "data"), "last": State(answer, "data")},
+                "times": Input(presses(name, ALL), "n_clicks_timestamp"),
+                "ticks": Input(poll, "n_intervals"),
+            },
+            prevent_initial_call=panel.in_shell or "initial_duplicate",
+        )
+        def update(given: Json, times: list[int | None], ticks: int | None) -> Json:
+            # A press is told by its time, and not by what triggered this call, which may be a second try.
+            page, buttons = Page(given), zip(times, ctx.args_grouping["times"], strict=True)
+            time, what = max(((time or 0, button["id"]["what"]) for time, button in buttons), default=(0, ""))
+            seen = page.table("last").number("time", 0)
+            changes = _updated(panel, function, page, what if time > seen else "")
+            changes["answer"]["time"] = max(time, seen)
+            return changes | {"polls": (ticks or 0) + 1 if changes["answer"]["state"] in _BUSY else no_update}
+
+        return function
+
+    return register
+
+
+def as_launched(page: Page, name: str) -> Page:
+    """The page with the study and the options that a panel was launched with, if it was."""
+    launched = page.table("launched").table(name)
+    view = {**page.view.given, **launched.table("view").given}
+    return Page({**page.given, "study": launched.raw("study", page.raw("study")), "view": view})
+
+
+def _updated(panel: Panel, function: Function, page: Page, press: str) -> Json:
+    name, question = panel.name, _question(panel, page)
+    manual = "study" in page and "launch" in panel.starts and (panel.starts == "on launch" or is_large(page.study))
+    # A link that shows a run starts that run.
+    linked = panel.starts == "on launch" and page.at("launched", "step", default=False) == page.at("view", "step")
+    if manual and (press or linked):
+        page = page.put(("launched", name), None if press == "cancel" else question)
+        store(launched=merged(step=None, **{name: page.at("launched", name)}))
+    answer, outputs = _answer(panel, function, as_launched(page, name) if manual else page, press, manual)
+    if panel.starts == "on each press" and answer.state not in _BUSY:  # it has no result that a status could be of
+        say(answer.words if answer.state == "failed" else "", error=True)
+        answer = Answer("done")
+    state, words = answer.state, answer.words
+    if manual and state in ("done", "failed") and page.at("launched", name) != question:
+        state, words = "outdated", "The settings have changed since this was computed."
+    shown = [state, words, answer.fraction]
+    line: Any = status(name, words, answer.fraction)
+    if state in _BUSY and page.at("last", "shown", 0) in _BUSY:  # Cancel stays as it is, in case it is being pressed
+        parts, line = line, Patch()
+        line[0], line[2] = parts[0], parts[2]
+    return {
+        "outputs": [no_update for _ in panel.outputs] if outputs is None else list(outputs),
+        "state": no_update if state == page.at("last", "shown", 0) else state,
+        "status": no_update if shown == page.at("last", "shown") else line,
+        "answer": asdict(answer) | {"shown": shown},
+    }
+
+
+def _answer(panel: Panel, function: Function, page: Page, press: str, manual: bool) -> tuple[Answer, Any]:
+    last = Answer(**{each.name: page.at("last", each.name, default=each.default) for each in fields(Answer)})
+    digest, busy = _digest(panel, page), last.state in _BUSY
+    is_poll = digest == last.digest and not press
+    jobs = Jobs(page.text("client"), panel.name, wait=0 if is_poll else _FIRST_WAIT)
+    if press == "cancel":
+        jobs.cancel()
+        return Answer("cancelled", digest, "Cancelled."), None
+    if not (press or busy) and (is_poll or panel.starts == "on each press"):
+        return last, None
+    if manual and page.at("launched", panel.name) is None:
+        jobs.cancel()
+        blanks = {"figure": BLANK, "children": []}
+        return Answer("empty", digest), [blanks.get(each.component_property, no_update) for each in panel.outputs]
+    if ("study" in panel.stores and "study" not in page) or not (manual or page.raw("cycle") in (None, "new", "done")):
+        jobs.cancel()
+        return Answer("blocked"), None
+    pressed = press or (last.pressed if busy else "")
+    try:
+        return Answer("done", digest), function(page.put(("pressed",), pressed), jobs)
+    except Unfinished as unfinished:
+        job, outputs = unfinished.status, unfinished.outputs
+        if job.error:
+            return Answer("failed", digest, job.message), outputs
+        return Answer("growing" if outputs else "working", digest, job.message, job.fraction, pressed), outputs
+    except Exception as error:
+        return Answer("failed", digest, refusal(error).message), None
+
+
+def _question(panel: Panel, page: Page) -> Json:
+    study = page.put(("study", "title"), None).raw("study")
+    return {"study": study, "view": {key: page.at("view", key) for key in panel.options}}
+
+
+def _digest(panel: Panel, page: Page) -> str:
+    inputs = {key for key, each in panel.stores.items() if isinstance(each, Input)}
+    question = _question(panel, page)
+    parts = {key: page.raw(key) for key in inputs - {"cycle"}} | {key: question[key] for key in inputs & {*question}}
+    parts["redraws"] = [page.at("view", key) for key in panel.redraws]
+    return hashlib.sha256(orjson.dumps(parts, option=orjson.OPT_SORT_KEYS)).hexdigest()[:16]

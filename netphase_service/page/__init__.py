@@ -1,1 +1,0 @@
-"""What the dashboard does, apart from how it looks: reading requests, editing studies, making replies."""
