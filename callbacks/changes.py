@@ -12,14 +12,15 @@ With a new study goes a note in the store `change`, which undo and the cycle's c
 from typing import Any
 
 import orjson
-from dash import Patch, State, ctx, set_props
+from dash import Patch, ctx, set_props
 from dash.exceptions import PreventUpdate
 
+from callbacks.dependencies import states
 from layouts.state import Json, Page
 from netphase_core.study.document import from_document, to_document
 from netphase_core.study.schema import Study
 
-EDITING = {store: State(store, "data") for store in ("study", "rhythm", "change")}
+EDITING = states("study", "rhythm", "change")
 
 
 def store(**values: object) -> None:

@@ -8,8 +8,9 @@ import numpy as np
 from dash import ALL, Input, Output, State, callback, ctx, no_update
 
 from callbacks.changes import learn
+from callbacks.dependencies import children, inputs, states
 from callbacks.jobs import Jobs, Unfinished
-from callbacks.panels import OF_NETWORK, PANELS, panel_callback
+from callbacks.panels import NETWORK, PANELS, panel_callback
 from callbacks.plots import drawn
 from layouts import cycle as layout
 from layouts.outline import briefly_labelled, labelled
@@ -28,28 +29,32 @@ from netphase_service import jobs as pool
 from netphase_service.exports import tables
 from netphase_service.jobs.tasks.rhythm import JUMPED
 
-_OUTPUTS = {
-    "rhythm": Output("rhythm", "data"),
-    "frames": Output("frames", "data"),
-    "verdict": Output("verdict", "children"),
-    "badge": Output("badge", "children"),
-    "notes": Output("cycle-notes", "children"),
-    "jump": Output("jump", "children"),
-    "refusal": Output("refusal", "children"),
-    "trajectory": Output("trajectory", "children"),
-}
-_STORES = {
-    **{key: OF_NETWORK[key] for key in ("study", "look", "facts")},
-    **{store: State(store, "data") for store in ("rhythm", "change")},
-    "on_view": State({"type": "poll", "name": ALL}, "id"),
-}
+_STORES = ("rhythm", "frames")
+_PARTS = ("verdict", "badge", "cycle-notes", "jump", "refusal", "trajectory")
+_ON_VIEW = {"on_view": State({"type": "poll", "name": ALL}, "id")}
 
 
 def _outputs(**values: Any) -> list[Any]:
-    return [values.get(key, no_update) for key in _OUTPUTS]
+    return [values.get(key.removeprefix("cycle-"), no_update) for key in (*_STORES, *_PARTS)]
 
 
-@panel_callback("cycle", *_OUTPUTS.values(), stores=_STORES, in_shell=True)
+def _trajectory(page: Page, jobs: Jobs) -> Table:
+    try:
+        jobs.reduction(page.study)
+    except NetphaseError as error:
+        if error.trajectory is not None:
+            return tables.trajectory(error.trajectory, page.study)
+    raise NetphaseError("input", "This plot is empty, so it has no data to save.")
+
+
+@panel_callback(
+    "cycle",
+    *(Output(store, "data") for store in _STORES),
+    *children(*_PARTS),
+    stores={**NETWORK, **inputs("look"), **states("facts", "rhythm", "change"), **_ON_VIEW},
+    in_shell=True,
+    data={"trajectory": _trajectory},
+)
 def cycle(page: Page, jobs: Jobs) -> list[Any]:
     if page.raw("study") != page.at("rhythm", "network"):
         _drop_hidden_jobs(page)
@@ -125,30 +130,16 @@ def _frames(reduction: Reduction) -> str:
     return base64.b64encode((255 * np.hstack(levels)).round().astype(np.uint8).tobytes()).decode()
 
 
-@panel_callback("checks", Output("checks", "children"), stores={"study": OF_NETWORK["study"]})
+@panel_callback("checks", Output("checks", "children"), stores=NETWORK)
 def checks(page: Page, jobs: Jobs) -> list[Any]:
     return [layout.checks_table(jobs.reduction(page.study).checks)]
 
 
 @callback(
     Output("keep-alive", "disabled"),
-    Input("keep-alive", "n_intervals"),
-    Input("launched", "data"),
-    State("client", "data"),
+    [Input("keep-alive", "n_intervals"), Input("launched", "data"), State("client", "data")],
     prevent_initial_call=True,
 )
 def keep_alive(ticks: int, launched: Json, client: str) -> bool:
     """The pool drops a job that nobody asks after, and a launched one must go on while its panel is not on view."""
     return not (any(launched.values()) if ctx.triggered_id == "launched" else pool.renew(client))
-
-
-def _trajectory(page: Page, jobs: Jobs) -> Table:
-    try:
-        jobs.reduction(page.study)
-    except NetphaseError as error:
-        if error.trajectory is not None:
-            return tables.trajectory(error.trajectory, page.study)
-    raise NetphaseError("input", "This plot is empty, so it has no data to save.")
-
-
-DATA = {"trajectory": _trajectory}

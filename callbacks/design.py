@@ -5,10 +5,11 @@ from typing import Any
 from dash import Input, Output, State, no_update, set_props
 
 from callbacks.changes import learn, store
+from callbacks.dependencies import children, plots, states
 from callbacks.explore import analysed, analysis_data, option_keys
 from callbacks.jobs import Jobs, with_methods
 from callbacks.messages import say
-from callbacks.panels import OF_STUDY, as_launched, panel_callback
+from callbacks.panels import OF_STUDY, panel_callback
 from callbacks.plots import drawn, hold_axes
 from callbacks.uploads import content
 from layouts import design as layout
@@ -23,9 +24,7 @@ from netphase_core.study.custom import custom_table
 from netphase_core.study.labels import element_labels
 from netphase_core.study.settings import forcing_table
 from netphase_core.tables import summary
-from netphase_core.tables.data import Table
 from netphase_service.exports import tables
-from netphase_service.exports.locked import locked_table
 from netphase_service.jobs.tasks.design import DEFAULTS, DESIGN, LOCKED_STATES, Defaults
 from netphase_service.jobs.tasks.files import READ_INPUT
 
@@ -39,12 +38,8 @@ def _learn(page: Page, defaults: Defaults) -> None:
         "penalty_weight": _decades(defaults.penalty_weight, 3, 3),
         "detuning": (-reach, reach),
     }
-    learn(
-        page,
-        defaults={key: value for key, value in used.items() if key not in given},
-        spans=spans,
-        driven_variables=briefly_labelled(page.study, defaults.variables),
-    )
+    open_keys = {key: value for key, value in used.items() if key not in given}
+    learn(page, defaults=open_keys, spans=spans, driven_variables=briefly_labelled(page.study, defaults.variables))
 
 
 def _decades(centre: float, below: int, above: int) -> list[float]:
@@ -52,57 +47,56 @@ def _decades(centre: float, below: int, above: int) -> list[float]:
     return [float(f"1e{middle - below}"), float(f"1e{middle + above}")]
 
 
+def _some(results: Any) -> Any:
+    if not results:
+        raise NetphaseError("input", "This plot is empty, so it has no data to save.")
+    return results
+
+
+def _waveforms(page: Page, jobs: Jobs) -> Any:
+    return _some(jobs.result(DESIGN, with_methods(page)).waveforms)
+
+
 @panel_callback(
     "design",
-    Output("waveforms-plot", "figure"),
-    Output("gamma-plot", "figure"),
-    Output("waveforms-plot", "animate"),
-    Output("gamma-plot", "animate"),
+    *plots("waveforms", "gamma"),
+    *(Output(f"{name}-plot", "animate") for name in ("waveforms", "gamma")),
     Output("held-axes", "data"),
-    Output("designs", "children"),
-    Output("design-notes", "children"),
-    stores={**OF_STUDY, "held": State("held-axes", "data"), "change": State("change", "data")},
+    *children("designs", "design-notes"),
+    stores=OF_STUDY | states("held-axes", "change"),
     options=("methods",),
+    data={
+        "waveforms": lambda page, jobs: tables.waveforms(_waveforms(page, jobs), study=page.study),
+        "gamma": lambda page, jobs: tables.gamma(_waveforms(page, jobs)),
+    },
 )
 def design(page: Page, jobs: Jobs) -> list[Any]:
     made, style = jobs.result(DESIGN, with_methods(page)), page.style
-    plots, held = {"waveforms": BLANK, "gamma": BLANK}, {}
-    if made.waveforms:
-        plots = {
-            "waveforms": plain_waveforms(made.waveforms, style, page.study),
-            "gamma": plain_gamma(made.waveforms, style),
-        }
+    both, before, held = {"waveforms": BLANK, "gamma": BLANK}, page.table("held-axes"), {}
+    if found := made.waveforms:
+        both = {"waveforms": plain_waveforms(found, style, page.study), "gamma": plain_gamma(found, style)}
     if page.at("change", "gesture"):
-        held = {name: hold_axes(plot, page.table("held").table(name)) for name, plot in plots.items()}
-    table = layout.designs(made.waveforms, made.refusals, style.dark)
+        held = {name: hold_axes(figure, before.table(name)) for name, figure in both.items()}
+    steady = [bool(held.get(name)) and held[name] == before.raw(name) for name in both]
+    words = layout.designs(found, made.refusals, style.dark), notes(made.notes)
     _learn(page, made.defaults)
-    steady = [bool(held.get(name)) and held[name] == page.at("held", name) for name in plots]
-    return [
-        *map(drawn, plots.values()),
-        *steady,
-        no_update if held == page.raw("held") else held,
-        table,
-        notes(made.notes),
-    ]
+    return [*map(drawn, both.values()), *steady, no_update if held == before.given else held, *words]
 
 
 @panel_callback(
     "rank",
-    Output("rank-plot", "figure"),
-    Output("ranking", "children"),
-    Output("rank-best", "children"),
-    Output("rank-notes", "children"),
+    *plots("rank"),
+    *children("ranking", "rank-best", "rank-notes"),
     Output({"type": "marks", "name": "rank"}, "data"),
     stores=OF_STUDY,
     options=option_keys("rank"),
+    data=analysis_data("rank"),
 )
 def rank(page: Page, jobs: Jobs) -> list[Any]:
     _learn(page, jobs.result(DEFAULTS, page.study))
     found = analysed("rank", page, jobs)
-    marks = {
-        "tints": (found.merit / found.merit.max()).round(3).tolist(),
-        "caption": "colour: merit of each element alone",
-    }
+    tints = (found.merit / found.merit.max()).round(3).tolist()
+    marks = {"tints": tints, "caption": "colour: merit of each element alone"}
     return [drawn(figures.ranking(found, style=page.style)), *layout.ranking(found), notes(found.notes), marks]
 
 
@@ -113,11 +107,12 @@ def rank(page: Page, jobs: Jobs) -> list[Any]:
     stores=OF_STUDY,
     options=("methods",),
     starts="on launch if large",
+    data={"locked": lambda page, jobs: tables.locked_states(_some(jobs.result(LOCKED_STATES, with_methods(page))[1]))},
 )
 def locked(page: Page, jobs: Jobs) -> list[Any]:
-    made, states = jobs.result(LOCKED_STATES, with_methods(page))
-    rows = [(waveform, states[waveform.method]) for waveform in made.waveforms if waveform.method in states]
-    plot = drawn(figures.locked_states(states, style=page.style)) if states else BLANK
+    made, found = jobs.result(LOCKED_STATES, with_methods(page))
+    rows = [(waveform, found[waveform.method]) for waveform in made.waveforms if waveform.method in found]
+    plot = drawn(figures.locked_states(found, style=page.style)) if found else BLANK
     _learn(page, made.defaults)
     return [plot, layout.locked_states(rows, made.refusals, page.style.dark)]
 
@@ -134,38 +129,13 @@ def driving(page: Page, jobs: Jobs) -> list[Any]:
     return [f"Driving {driven} of {noun} {elements} at {values}"]
 
 
-@panel_callback(
-    "samples",
-    stores={
-        "content": Input("samples-file", "contents"),
-        "name": State("samples-file", "filename"),
-        "study": State("study", "data"),
-    },
-)
+_SAMPLES = {"content": Input("samples-file", "contents"), "name": State("samples-file", "filename")}
+
+
+@panel_callback("samples", stores=_SAMPLES | states("study"))
 def samples(page: Page, jobs: Jobs) -> None:
     if "content" in page:
         custom, said = jobs.result(READ_INPUT, (content(page), page.text("name", longest=1000)))
         say(" ".join([f"Read {len(custom.samples or ()):,} samples.", *said]))
         store(study=page.put(("study", "forcing", "custom"), custom_table(custom)).raw("study"))
         set_props("samples-file", {"contents": None})  # or the same file could not be chosen again
-
-
-def _some(results: Any) -> Any:
-    if not results:
-        raise NetphaseError("input", "This plot is empty, so it has no data to save.")
-    return results
-
-
-def _waveforms(page: Page, jobs: Jobs) -> Table:
-    return tables.waveforms(_some(jobs.result(DESIGN, with_methods(page)).waveforms), study=page.study)
-
-
-def _gamma(page: Page, jobs: Jobs) -> Table:
-    return tables.gamma(_some(jobs.result(DESIGN, with_methods(page)).waveforms))
-
-
-def _locked(page: Page, jobs: Jobs) -> Table:
-    return locked_table(_some(jobs.result(LOCKED_STATES, with_methods(as_launched(page, "locked")))[1]))
-
-
-DATA = {"waveforms": _waveforms, "gamma": _gamma, "locked": _locked, **analysis_data("rank")}

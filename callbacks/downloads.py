@@ -2,14 +2,13 @@
 
 import re
 
-from dash import Input, State
 from dash.dcc.express import send_bytes
 
-from callbacks import cycle, design, explore, lock, rhythm, sensitivity
 from callbacks.changes import store
+from callbacks.dependencies import inputs, states
 from callbacks.jobs import Jobs, with_methods
 from callbacks.messages import say
-from callbacks.panels import Function, panel_callback
+from callbacks.panels import PANELS, as_drawn, panel_callback
 from layouts.files import DOWNLOAD
 from layouts.outline import chosen_methods
 from layouts.state import Page, Values
@@ -23,16 +22,6 @@ from netphase_service.exports.script import script
 from netphase_service.jobs.tasks.design import DESIGN
 from netphase_service.jobs.tasks.lock import LOCK
 
-# For each plot, the function that gives its table.
-_DATA: dict[str, Function] = {
-    **cycle.DATA,
-    **rhythm.DATA,
-    **sensitivity.DATA,
-    **design.DATA,
-    **lock.DATA,
-    **explore.DATA,
-}
-
 
 def _send(name: str, content: str | bytes) -> None:
     data = content.encode() if isinstance(content, str) else content
@@ -44,22 +33,17 @@ def _save(name: str, table: Table, kind: str) -> None:
     _send(f"{name}.{kind}", files.encode(table, kind))
 
 
-@panel_callback(
-    "export",
-    stores={name: State(name, "data") for name in ("menu-of", "study", "view", "launched", "pinned")},
-    in_shell=True,
-    starts="on each press",
-)
+_DRAWN = states("menu-of", "study", "view", "launched", "pinned")
+
+
+@panel_callback("export", stores=_DRAWN, in_shell=True, starts="on each press")
 def export(page: Page, jobs: Jobs) -> None:
-    plot = page.choice("menu-of", _DATA)
-    _save(plot, _DATA[plot](page, jobs), page.choice("pressed", files.FORMATS))
+    panels = {plot: panel for panel in PANELS.values() for plot in panel.data}
+    plot = page.choice("menu-of", panels)
+    _save(plot, panels[plot].data[plot](as_drawn(panels[plot], page), jobs), page.choice("pressed", files.FORMATS))
 
 
-@panel_callback(
-    "files",
-    stores={"form": Input("form", "data"), "study": State("study", "data"), "view": State("view", "data")},
-    starts="on each press",
-)
+@panel_callback("files", stores=inputs("form") | states("study", "view"), starts="on each press")
 def download(page: Page, jobs: Jobs) -> None:
     study = page.study
     name = "-".join(re.findall(r"[^\W_]+", study.title.lower()))[:60] or "study"

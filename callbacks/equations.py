@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from dash import ALL, Input, Output, State, callback, no_update
+from dash import ALL, Input, Output, callback, no_update
 
 from callbacks.changes import EDITING, clicked, followed, merged, store, store_edit
+from callbacks.dependencies import children, inputs, states
 from callbacks.editing import drafts, redraft
 from callbacks.messages import say
 from layouts import equations as layout
@@ -13,7 +14,7 @@ from netphase_core.errors import NetphaseError
 from netphase_core.study.typeset import typeset
 
 # As an Input, `form` makes Dash wait until what was just typed is in it.
-_STORES = {**EDITING, "form": Input("form", "data")}
+_STORES = EDITING | inputs("form")
 
 
 def _start_afresh(page: Page) -> None:
@@ -22,10 +23,7 @@ def _start_afresh(page: Page) -> None:
 
 @callback(
     output=Output("sheet", "data", allow_duplicate=True),
-    inputs={
-        "clicks": Input({"type": "editor", "among": ALL}, "n_clicks"),
-        "given": {**EDITING, "form": State("form", "data")},
-    },
+    inputs={"clicks": Input({"type": "editor", "among": ALL}, "n_clicks"), "given": EDITING | states("form")},
     prevent_initial_call=True,
 )
 def open_editor(clicks: list[int | None], given: Json) -> str:
@@ -39,13 +37,7 @@ def open_editor(clicks: list[int | None], given: Json) -> str:
     return "equations"
 
 
-@callback(
-    Output("group-preview", "children"),
-    Output("coupling-preview", "children"),
-    Output("draft-error", "children"),
-    Input("form", "data"),
-    Input("study", "data"),
-)
+@callback(children("group-preview", "coupling-preview", "draft-error"), Input("form", "data"), Input("study", "data"))
 def preview(form: Json, study: Json) -> list[Any]:
     page = Page({"form": form, "study": study})
     if "draft" not in page.form:  # it has been applied

@@ -9,8 +9,9 @@ from typing import Any
 from dash import ALL, Input, Output, Patch, State, callback, ctx, no_update
 
 from callbacks.changes import edited, followed
+from callbacks.dependencies import inputs, states
 from callbacks.editing import drafts, edits, typed
-from callbacks.messages import refusal, say_error
+from callbacks.messages import say_error
 from callbacks.tables import with_block
 from layouts import inspector
 from layouts.controls import contents, display
@@ -23,7 +24,7 @@ from netphase_core.errors import NetphaseError
 from netphase_core.study.parameter import with_mean, with_scale
 from netphase_core.study.settings import forcing_table
 
-_STORES = ("study", "view", "form", "facts", "sheet", "selection")
+_STORES, _PLACE = ("study", "view", "form", "facts"), ("sheet", "selection")
 _HOLDERS, _BOXES = ({"type": kind, "name": ALL} for kind in ("field", "box"))
 
 
@@ -45,7 +46,7 @@ def all_fields(page: Page) -> Iterator[Field]:
     inputs={
         "entered": Input("entered", "data"),
         "retries": Input({"type": "poll", "name": "entered"}, "n_intervals"),
-        "given": {store: State(store, "data") for store in (*_STORES, "rhythm", "change")},
+        "given": states(*_STORES, *_PLACE, "rhythm", "change"),
     },
     prevent_initial_call=True,
 )
@@ -88,7 +89,7 @@ def _with_entry(page: Page, entry: Values) -> Page:
     try:
         return _with_value(page, field, typed.read(field, text, page))
     except NetphaseError as error:
-        refused = {"text": text, "error": refusal(error).message, "value": display(field, page)["value"]}
+        refused = {"text": text, "error": error.message, "value": display(field, page)["value"]}
         return page.put(("form", "refused", field.name), refused)
 
 
@@ -131,7 +132,7 @@ def _driving(page: Page, elements: list[int]) -> Page:
         "texts": Output(_BOXES, "value"),
     },
     inputs={
-        "given": {store: (Input if store in _STORES[:4] else State)(store, "data") for store in _STORES},
+        "given": inputs(*_STORES) | states(*_PLACE),
         "holders": State(_HOLDERS, "data-shown"),
         "entered": State("entered", "data"),
     },

@@ -6,9 +6,10 @@ drawn it holds `linking`, which is the source once that has been chosen, and 0 b
 
 from typing import Any
 
-from dash import ALL, Input, Output, State, callback
+from dash import ALL, Input, Output, callback
 
 from callbacks.changes import EDITING, clicked, followed, store_edit
+from callbacks.dependencies import children, inputs, states
 from callbacks.editing import edits
 from callbacks.messages import say
 from layouts import inspector as layout
@@ -17,12 +18,14 @@ from layouts.state import Json, Page
 from netphase_core.study.elements import element_count
 
 _SELECTION = Output("selection", "data", allow_duplicate=True)
-_STORES = {**EDITING, "selection": State("selection", "data")}
+_STORES = EDITING | states("selection")
+_LINKS = {"type": "link", "coupling": ALL, "source": ALL, "target": ALL}
+_CLICKS = [Input(edit_button(ALL), "n_clicks"), Input(_LINKS, "n_clicks")]
 
 
 @callback(
-    output=[Output("inspector", "children"), Output("linking", "children")],
-    inputs={"given": {"selection": Input("selection", "data"), **{s: State(s, "data") for s in ("study", "form")}}},
+    output=children("inspector", "linking"),
+    inputs={"given": inputs("selection") | states("study", "form")},
     prevent_initial_call=True,
 )
 def inspect(given: Json) -> tuple[Any, str]:
@@ -45,17 +48,7 @@ def point(pointed: Json, given: Json) -> Any:
     return {"coupling": coupling, "source": source, "target": element}
 
 
-@callback(
-    output=_SELECTION,
-    inputs={
-        "clicks": [
-            Input(edit_button(ALL), "n_clicks"),
-            Input({"type": "link", "coupling": ALL, "source": ALL, "target": ALL}, "n_clicks"),
-        ],
-        "given": _STORES,
-    },
-    prevent_initial_call=True,
-)
+@callback(output=_SELECTION, inputs={"clicks": _CLICKS, "given": _STORES}, prevent_initial_call=True)
 def press(clicks: list[Any], given: Json) -> Any:
     button, page = clicked(), Page(given)
     element, link = layout.selected_element(page), layout.selected_link(page)

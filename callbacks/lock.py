@@ -5,8 +5,9 @@ from typing import Any, Final
 from dash import Input, Output, State, callback
 
 from callbacks.changes import clicked
+from callbacks.dependencies import children, inputs, plots
 from callbacks.jobs import Jobs, Unfinished, finished, with_methods
-from callbacks.panels import OF_STUDY, as_launched, panel_callback
+from callbacks.panels import OF_STUDY, panel_callback
 from callbacks.plots import drawn
 from layouts import lock as layout
 from layouts.parts import notes
@@ -27,24 +28,29 @@ def _pinned(page: Page, jobs: Jobs) -> list[Run]:
     return [] if job.error else list(finished(job).runs)
 
 
+def _table(page: Page, jobs: Jobs) -> Table:
+    runs = jobs.result(LOCK, with_methods(page)).runs
+    return tables.runs(runs, [("pinned", run) for run in _pinned(page, jobs)])
+
+
 @panel_callback(
     "lock",
-    *(Output(f"{plot}-plot", "figure") for plot in _PLOTS),
-    Output("runs", "children"),
-    Output("lock-notes", "children"),
+    *plots(*_PLOTS),
+    *children("runs", "lock-notes"),
     Output("pin", "disabled"),
     Output("unpin", "hidden"),
-    stores={**OF_STUDY, "pinned": Input("pinned", "data")},
+    stores=OF_STUDY | inputs("pinned"),
     options=("methods",),
     starts="on launch",
+    data=dict.fromkeys(_PLOTS, _table),
 )
 def lock(page: Page, jobs: Jobs) -> list[Any]:
     made, running = jobs.so_far(LOCK, with_methods(page))
     pinned, style = _pinned(page, jobs), page.style
     more: Json = {"pinned": [("pinned", run) for run in pinned], "periods": page.study.forcing.periods, "style": style}
-    plots = [drawn(figures.locking(made.runs, show=[quantity], **more)) for quantity in _PLOTS]
+    both = [drawn(figures.locking(made.runs, show=[quantity], **more)) for quantity in _PLOTS]
     table = layout.runs(made.runs, made.refusals, pinned, style.dark, running is not None)
-    outputs = [*plots, table, notes(made.notes), running is not None, "pinned" not in page]
+    outputs = [*both, table, notes(made.notes), running is not None, "pinned" not in page]
     if running:
         raise Unfinished(running, outputs)
     return outputs
@@ -59,11 +65,3 @@ def lock(page: Page, jobs: Jobs) -> list[Any]:
 )
 def pin(pins: int | None, unpins: int | None, launched: Json) -> Json | None:
     return launched.get("lock") if clicked() == "pin" else None
-
-
-def _runs(page: Page, jobs: Jobs) -> Table:
-    runs = jobs.result(LOCK, with_methods(as_launched(page, "lock"))).runs
-    return tables.runs(runs, [("pinned", run) for run in _pinned(page, jobs)])
-
-
-DATA = dict.fromkeys(_PLOTS, _runs)

@@ -6,8 +6,9 @@ import numpy as np
 from dash import Input, Output, State, callback
 
 from callbacks.changes import clicked, learn, open_study, same_step
+from callbacks.dependencies import children, inputs, states
 from callbacks.jobs import Jobs
-from callbacks.panels import OF_NETWORK, panel_callback
+from callbacks.panels import NETWORK, panel_callback
 from layouts.inspector import links
 from layouts.network import GENERATE
 from layouts.outline import model_to_generate, usual_methods
@@ -45,13 +46,10 @@ def drawing(study: Study) -> Json:
     }
 
 
-@panel_callback(
-    "outline",
-    Output("drawing", "data"),
-    Output("summary", "children"),
-    stores={"study": OF_NETWORK["study"], "facts": State("facts", "data"), "change": State("change", "data")},
-    in_shell=True,
-)
+_STORES = {**NETWORK, **states("facts", "change")}
+
+
+@panel_callback("outline", Output("drawing", "data"), *children("summary"), stores=_STORES, in_shell=True)
 def outline(page: Page, jobs: Jobs) -> list[Any]:
     study, picture = page.study, drawing(page.study)
     # A parameter's slider lies around the value that it was opened with, for as long as that can hold it.
@@ -72,11 +70,7 @@ def preset(name: str | None, view: Json) -> None:
     open_study(load(fields.choice(name, "preset", PRESETS)), same_step(Page({"view": view})))
 
 
-@panel_callback(
-    "generate",
-    stores={"form": Input("form", "data"), **{store: State(store, "data") for store in ("study", "view", "facts")}},
-    starts="on each press",
-)
+@panel_callback("generate", stores=inputs("form") | states("study", "view", "facts"), starts="on each press")
 def generate(page: Page, jobs: Jobs) -> None:
     chosen = {field.at[-1]: field.value(page) for field in GENERATE.fields(page)}
     open_study(jobs.result(GENERATED, (page.study, chosen)), same_step(page))

@@ -6,13 +6,14 @@ Dash drops an answer that a newer call has overtaken.
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal
 
 import orjson
 from dash import ALL, Input, Output, Patch, State, callback, ctx, no_update
 
 from callbacks.changes import merged, store
+from callbacks.dependencies import inputs, states
 from callbacks.jobs import Jobs, Unfinished
 from callbacks.messages import refusal, say
 from layouts.panels import BLANK, presses, status
@@ -23,14 +24,9 @@ Function = Callable[[Page, Jobs], Any]
 Stores = Mapping[str, Input | State]
 
 # What most panels read. With `cycle`, a panel waits until the rhythm has been found.
-OF_NETWORK: Stores = {
-    "study": Input("network", "data"),
-    "view": Input("view", "data"),
-    "look": Input("look", "data"),
-    "cycle": Input("cycle-panel", "data-state"),
-    "facts": State("facts", "data"),
-}
-OF_STUDY: Stores = {**OF_NETWORK, "study": Input("study", "data")}
+NETWORK: Stores = {"study": Input("network", "data")}
+OF_NETWORK = {**NETWORK, **inputs("view", "look"), **states("facts"), "cycle": Input("cycle-panel", "data-state")}
+OF_STUDY = OF_NETWORK | inputs("study")
 
 _FIRST_WAIT = 0.5  # seconds; the Interval's calls do not wait
 _BUSY = ("working", "growing")
@@ -40,12 +36,13 @@ _BUSY = ("working", "growing")
 class Panel:
     name: str
     outputs: Sequence[Output]
-    stores: Stores  # what its page holds
+    stores: Stores = field(default_factory=lambda: OF_NETWORK)  # what its page holds
     options: Sequence[str] = ()  # the keys of the view that its result depends on
     redraws: Sequence[str] = ()  # those that only change how the result is drawn
     # A launch is remembered: the panel goes on showing that result, and says when the settings have changed.
     starts: Literal["at once", "on launch", "on launch if large", "on each press"] = "at once"
     in_shell: bool = False  # it is there before the address has been read, and has nothing to do until then
+    data: Mapping[str, Function] = field(default_factory=dict)  # for each plot, what gives the table to save
 
 
 @dataclass(frozen=True)
@@ -62,11 +59,11 @@ class Answer:
 PANELS: dict[str, Panel] = {}
 
 
-def panel_callback(name: str, *outputs: Output, stores: Stores, **more: Any) -> Callable[[Function], Function]:
+def panel_callback(name: str, *outputs: Output, **more: Any) -> Callable[[Function], Function]:
     """The function takes a `Page` and a `Jobs`, and returns a value for each output. `Panel` has the keywords."""
-    panel = PANELS[name] = Panel(name, outputs, stores, **more)
+    panel = PANELS[name] = Panel(name, outputs, **more)
     poll, answer = {"type": "poll", "name": name}, f"{name}-answer"
-    launched = {"launched": Input("launched", "data")} if "launch" in panel.starts else {}
+    launched = inputs("launched") if "launch" in panel.starts else {}
 
     def register(function: Function) -> Function:
         @callback(
@@ -78,7 +75,7 @@ def panel_callback(name: str, *outputs: Output, stores: Stores, **more: Any) -> 
                 "answer": Output(answer, "data"),
             },
             inputs={
-                "given": {**stores, **launched, "client": State("client", "data"), "last": State(answer, "data")},
+                "given": {**panel.stores, **launched, **states("client"), "last": State(answer, "data")},
                 "times": Input(presses(name, ALL), "n_clicks_timestamp"),
                 "ticks": Input(poll, "n_intervals"),
             },
@@ -98,22 +95,27 @@ def panel_callback(name: str, *outputs: Output, stores: Stores, **more: Any) -> 
     return register
 
 
-def as_launched(page: Page, name: str) -> Page:
-    """The page with the study and the options that a panel was launched with, if it was."""
-    launched = page.table("launched").table(name)
+def as_drawn(panel: Panel, page: Page) -> Page:
+    """The page with the study and the options that the panel shows: if it waits for a launch, those of the last."""
+    if not _is_manual(panel, page):
+        return page
+    launched = page.table("launched").table(panel.name)
     view = {**page.view.given, **launched.table("view").given}
     return Page({**page.given, "study": launched.raw("study", page.raw("study")), "view": view})
 
 
+def _is_manual(panel: Panel, page: Page) -> bool:
+    return "study" in page and "launch" in panel.starts and (panel.starts == "on launch" or is_large(page.study))
+
+
 def _updated(panel: Panel, function: Function, page: Page, press: str) -> Json:
-    name, question = panel.name, _question(panel, page)
-    manual = "study" in page and "launch" in panel.starts and (panel.starts == "on launch" or is_large(page.study))
+    name, question, manual = panel.name, _question(panel, page), _is_manual(panel, page)
     # A link that shows a run starts that run.
     linked = panel.starts == "on launch" and page.at("launched", "step", default=False) == page.at("view", "step")
     if manual and (press or linked):
         page = page.put(("launched", name), None if press == "cancel" else question)
         store(launched=merged(step=None, **{name: page.at("launched", name)}))
-    answer, outputs = _answer(panel, function, as_launched(page, name) if manual else page, press, manual)
+    answer, outputs = _answer(panel, function, as_drawn(panel, page), press, manual)
     if panel.starts == "on each press" and answer.state not in _BUSY:  # it has no result that a status could be of
         say(answer.words if answer.state == "failed" else "", error=True)
         answer = Answer("done")
@@ -168,8 +170,8 @@ def _question(panel: Panel, page: Page) -> Json:
 
 
 def _digest(panel: Panel, page: Page) -> str:
-    inputs = {key for key, each in panel.stores.items() if isinstance(each, Input)}
+    heard = {key for key, each in panel.stores.items() if isinstance(each, Input)}
     question = _question(panel, page)
-    parts = {key: page.raw(key) for key in inputs - {"cycle"}} | {key: question[key] for key in inputs & {*question}}
+    parts = {key: page.raw(key) for key in heard - {"cycle"}} | {key: question[key] for key in heard & {*question}}
     parts["redraws"] = [page.at("view", key) for key in panel.redraws]
     return hashlib.sha256(orjson.dumps(parts, option=orjson.OPT_SORT_KEYS)).hexdigest()[:16]

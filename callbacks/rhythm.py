@@ -4,19 +4,19 @@ import json
 from typing import Any
 
 import numpy as np
-from dash import ALL, Input, Output, State, callback
+from dash import ALL, Input, State, callback
 
 from callbacks.changes import clicked, merged, open_study, same_step, started_from, store
 from callbacks.cycle import initial_of
+from callbacks.dependencies import children, inputs, plots
 from callbacks.jobs import Jobs
-from callbacks.panels import OF_NETWORK, as_launched, panel_callback
+from callbacks.panels import NETWORK, panel_callback
 from callbacks.plots import drawn
 from layouts import rhythm as layout
 from layouts.state import Json, Page
 from netphase_core import Reduction, figures
 from netphase_core.reduction.main_variables import main_variable, variable_names
 from netphase_core.study.elements import element_count
-from netphase_core.tables.data import Table
 from netphase_service.exports import tables
 from netphase_service.jobs.tasks.rhythm import SEARCH
 
@@ -33,10 +33,10 @@ def mode_on_view(page: Page, reduction: Reduction) -> int:
 
 @panel_callback(
     "rhythm",
-    Output("headline", "children"),
-    *(Output(f"{plot}-plot", "figure") for plot in _PLOTS),
-    stores=OF_NETWORK,
+    *children("headline"),
+    *plots(*_PLOTS),
     options=("elements", "variable", "against"),
+    data=dict.fromkeys(_PLOTS, lambda page, jobs: tables.orbit(jobs.reduction(page.study))),
 )
 def rhythm(page: Page, jobs: Jobs) -> list[Any]:
     reduction, style, count = jobs.reduction(page.study), page.style, element_count(page.study)
@@ -53,7 +53,11 @@ def rhythm(page: Page, jobs: Jobs) -> list[Any]:
 
 
 @panel_callback(
-    "spectrum", Output("spectrum-plot", "figure"), stores=OF_NETWORK, redraws=("mode",), starts="on launch if large"
+    "spectrum",
+    *plots("spectrum"),
+    redraws=("mode",),
+    starts="on launch if large",
+    data={"spectrum": lambda page, jobs: tables.spectrum(jobs.reduction(page.study, isf=True))},
 )
 def spectrum(page: Page, jobs: Jobs) -> list[Any]:
     reduction = jobs.reduction(page.study, isf=True)
@@ -66,9 +70,7 @@ def show_mode(click: Json | None) -> None:
         store(view=merged(mode=mode[0] if isinstance(mode, list) else mode, step="sensitivity"))
 
 
-@panel_callback(
-    "search", Output("rhythms", "children"), stores={k: OF_NETWORK[k] for k in ("study", "view")}, options=("starts",)
-)
+@panel_callback("search", *children("rhythms"), stores={**NETWORK, **inputs("view")}, options=("starts",))
 def search(page: Page, jobs: Jobs) -> list[Any]:
     found = jobs.result(SEARCH, (page.study, page.view.whole("starts", 1, 1000, layout.STARTS)))
     return [layout.rhythms(found, [initial_of(page.study, each.state, each.variables) for each in found.rhythms])]
@@ -84,14 +86,3 @@ def search(page: Page, jobs: Jobs) -> list[Any]:
 def start_from(clicks: list[int | None], initials: list[str], study: Json, view: Json) -> None:
     page = Page({"study": study, "view": view})
     open_study(started_from(page, json.loads(initials[clicked()["rhythm"]])), same_step(page))
-
-
-def _orbit(page: Page, jobs: Jobs) -> Table:
-    return tables.orbit(jobs.reduction(page.study))
-
-
-def _spectrum(page: Page, jobs: Jobs) -> Table:
-    return tables.spectrum(jobs.reduction(as_launched(page, "spectrum").study, isf=True))
-
-
-DATA = {**dict.fromkeys(_PLOTS, _orbit), "spectrum": _spectrum}

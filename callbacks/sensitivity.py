@@ -7,7 +7,7 @@ from dash import Output
 
 from callbacks.changes import learn
 from callbacks.jobs import Jobs
-from callbacks.panels import OF_NETWORK, as_launched, panel_callback
+from callbacks.panels import panel_callback
 from callbacks.plots import drawn
 from callbacks.rhythm import elements_on_view, mode_on_view
 from layouts import sensitivity as layout
@@ -19,7 +19,6 @@ from netphase_core import Reduction, figures
 from netphase_core.figures.sampling import evaluate
 from netphase_core.reduction.main_variables import main_variable, main_variables, variable_names
 from netphase_core.study.elements import element_count
-from netphase_core.tables.data import Table
 from netphase_service.exports import tables
 from netphase_service.jobs.tasks.sensitivity import KICKS, WITH_MODE
 
@@ -42,8 +41,8 @@ def _selection(page: Page, reduction: Reduction) -> dict[str, Any]:
     "psf",
     Output("psf-plot", "figure"),
     Output({"type": "marks", "name": "psf"}, "data"),
-    stores=OF_NETWORK,
     options=_SELECTION,
+    data={"psf": lambda page, jobs: tables.psf(jobs.reduction(page.study))},
 )
 def psf(page: Page, jobs: Jobs) -> list[Any]:
     reduction = jobs.reduction(page.study)
@@ -67,10 +66,10 @@ def _with_mode(page: Page, jobs: Jobs) -> tuple[Reduction, int]:
     "isf",
     Output("isf-plot", "figure"),
     Output("isf-notes", "children"),
-    stores=OF_NETWORK,
     options=("mode",),
     redraws=(*_SELECTION, "part"),
     starts="on launch if large",
+    data={"isf": lambda page, jobs: tables.isf(*_with_mode(page, jobs))},
 )
 def isf(page: Page, jobs: Jobs) -> list[Any]:
     reduction, mode = _with_mode(page, jobs)
@@ -95,27 +94,22 @@ def _kicks(page: Page, jobs: Jobs) -> tuple[Reduction, int, list[tuple[float, fl
     swing = np.ptp(evaluate(reduction.orbit_at, np.linspace(0, 2 * np.pi, 257), [column], width))
     reach = float(f"{swing / 2 or 1:.1g}")
     keenest = float(round_phases[np.abs(evaluate(reduction.psf_at, round_phases, [column], width)).argmax()])
-    usual = {"variable": variable, "variables": labelled(study, own), "phase": keenest, "size": reach / 100}
+    usual = {"variable": variable, "variables": labelled(study, own), "phase": keenest, "reach": reach}
     theta, step = view.number("kick_phase", keenest), view.number("kick_size", reach / 100)
     count = _KICKS_A_ROUND if view.raw("kick_round") is True else 1
     # The chosen phase comes last, which the figure marks.
     phases = ((theta + 2 * np.pi * np.arange(1, count + 1) / count) % (2 * np.pi)).tolist()
     shifts = jobs.result(KICKS, (study, column, phases, step))
-    return (
-        reduction,
-        column,
-        [(at, step, shift) for at, shift in zip(phases, shifts, strict=True)],
-        usual | {"reach": reach},
-    )
+    return reduction, column, [(at, step, shift) for at, shift in zip(phases, shifts, strict=True)], usual
 
 
 @panel_callback(
     "kick",
     Output("kick-plot", "figure"),
     Output("kick-result", "children"),
-    stores=OF_NETWORK,
     options=_KICK,
     starts="on launch if large",
+    data={"kick": lambda page, jobs: tables.kicks(*_kicks(page, jobs)[:3])},
 )
 def kick(page: Page, jobs: Jobs) -> list[Any]:
     reduction, column, made, usual = _kicks(page, jobs)
@@ -123,18 +117,3 @@ def kick(page: Page, jobs: Jobs) -> list[Any]:
     words = layout.kick_result(shift, float(reduction.psf_at(theta)[column]) * step)
     learn(page, kick=usual)
     return [drawn(figures.kicks(reduction, column, made, style=page.style)), words]
-
-
-def _psf(page: Page, jobs: Jobs) -> Table:
-    return tables.psf(jobs.reduction(page.study))
-
-
-def _isf(page: Page, jobs: Jobs) -> Table:
-    return tables.isf(*_with_mode(as_launched(page, "isf"), jobs))
-
-
-def _kick(page: Page, jobs: Jobs) -> Table:
-    return tables.kicks(*_kicks(as_launched(page, "kick"), jobs)[:3])
-
-
-DATA = {"psf": _psf, "isf": _isf, "kick": _kick}

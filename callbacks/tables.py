@@ -2,10 +2,12 @@
 
 from typing import Any
 
-from dash import Input, Output, State, callback
+from dash import Output, callback
 
 from callbacks.changes import edited, followed, learn
+from callbacks.dependencies import children, inputs, states
 from callbacks.editing import clipboard, grids
+from callbacks.panels import NETWORK
 from layouts import outline
 from layouts.state import Json, Page, Values
 from netphase_core.study.limits import MAX_FILE_BYTES
@@ -14,8 +16,8 @@ _PAGE = 500  # rows sent at once
 
 
 def _on_view(page: Page) -> str:
-    key: str = page.one_of(list(outline.tables(page.study)), "form", "table")
-    return key
+    known = list(outline.tables(page.study))
+    return next(iter(page.form.among("table", known)), known[0])
 
 
 def with_block(page: Page, block: Values) -> Page:
@@ -29,22 +31,15 @@ def with_block(page: Page, block: Values) -> Page:
 
 
 @callback(
-    output=[
-        Output("grid", "columnDefs"),
-        Output("grid", "rowData"),
-        Output("table-about", "children"),
-        Output("table-errors", "children"),
-    ],
-    inputs={
-        "given": {"study": Input("network", "data"), "form": Input("form", "data"), "facts": State("facts", "data")}
-    },
+    output=[Output("grid", "columnDefs"), Output("grid", "rowData"), *children("table-about", "table-errors")],
+    inputs={"given": {**NETWORK, **inputs("form"), **states("facts")}},
 )
 def fill(given: Json) -> list[Any]:
     page = Page(given)
     table, refused = grids.grid(page.study, _on_view(page)), page.form.table("cells").table(_on_view(page))
     count = len(table.values)
     pages = {k: f"Rows {k + 1:,} to {min(k + _PAGE, count):,} of {count:,}" for k in range(0, max(count, 1), _PAGE)}
-    first = page.one_of(list(pages), "form", "page")
+    first = next(iter(page.form.among("page", list(pages))), 0)
     numbers = [*range(first, min(first + _PAGE, count)), *([count] if table.ends else [])]
     rows = [_row(table, row, refused) for row in numbers]
     messages = [refused.table(cell).text("message", longest=2000) for cell in refused.given]

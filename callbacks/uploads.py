@@ -5,9 +5,10 @@ import json
 from dataclasses import replace
 from typing import Any
 
-from dash import ALL, Input, Output, Patch, State, callback
+from dash import ALL, Input, Patch, callback
 
 from callbacks.changes import clicked, learn, open_study, same_step, store
+from callbacks.dependencies import children, inputs, states
 from callbacks.jobs import Jobs, Unfinished
 from callbacks.panels import panel_callback
 from layouts import files as layout
@@ -38,14 +39,7 @@ def _files(page: Page) -> tuple[str, dict[str, bytes]]:
     return models[0], files
 
 
-@panel_callback(
-    "upload",
-    Output("preview", "children"),
-    stores={
-        **{store: Input(store, "data") for store in ("upload", "form")},
-        **{store: State(store, "data") for store in ("study", "view", "facts")},
-    },
-)
+@panel_callback("upload", *children("preview"), stores=inputs("upload", "form") | states("study", "view", "facts"))
 def upload(page: Page, jobs: Jobs) -> list[Any]:
     if "upload" not in page:
         learn(page, upload={})
@@ -64,9 +58,8 @@ def upload(page: Page, jobs: Jobs) -> list[Any]:
         store(upload=None)
         return [[]]
     if isinstance(found, Study):
-        learn(
-            page, upload={"sets": list(found.sets), "as_network": any("--as-network" in note for note in found.notes)}
-        )
+        arrays = any("--as-network" in note for note in found.notes)
+        learn(page, upload={"sets": list(found.sets), "as_network": arrays})
         return [layout.study_preview(name, found)]
     learn(page, upload={"transpose": True, "undirected": True})
     return [layout.links_preview(name, found)]

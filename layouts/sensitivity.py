@@ -10,7 +10,7 @@ from layouts.fields import Field
 from layouts.panels import invitation, marks, panel, plot
 from layouts.parts import Section, box, number
 from layouts.rhythm import elements_on_view
-from layouts.state import Page
+from layouts.state import Json, Page
 from netphase_core.study.limits import MAX_ELEMENTS
 
 _FORMULAS = r"""
@@ -50,37 +50,15 @@ def _selection(page: Page) -> list[Field]:
 def _kick_fields(page: Page) -> list[Field]:
     usual, size = page.at("facts", "kick", default={}), page.at("facts", "size", default=MAX_ELEMENTS)
     variables, reach = dict(usual.get("variables", ())), usual.get("reach", 1)
+    which: Json = {"choices": variables, "default": usual.get("variable"), "hidden": not variables}
+    when: Json = {"default": usual.get("phase"), "symbol": "θ", "hint": "When the kick comes."}
+    step: Json = {"default": reach / 100, "symbol": "ε", "hint": "How much is added to the variable, all at once."}
     return [
         Field("kick-element", "Element", ("view", "kick_element"), "whole", default=1, least=1, most=size),
-        Field(
-            "kick-variable",
-            "Variable",
-            ("view", "kick_variable"),
-            "select",
-            choices=variables,
-            default=usual.get("variable"),
-            hidden=not variables,
-        ),
+        Field("kick-variable", "Variable", ("view", "kick_variable"), "select", **which),
         Field("kick-round", "Kicks", ("view", "kick_round"), "buttons", choices={False: "One", True: "All round"}),
-        Field(
-            "kick-phase",
-            "Phase",
-            ("view", "kick_phase"),
-            "phase",
-            default=usual.get("phase"),
-            span=(0, 2 * math.pi),
-            symbol="θ",
-            hint="When the kick comes.",
-        ),
-        Field(
-            "kick-size",
-            "Size",
-            ("view", "kick_size"),
-            default=usual.get("size"),
-            span=(-reach, reach),
-            symbol="ε",
-            hint="How much is added to the variable, all at once.",
-        ),
+        Field("kick-phase", "Phase", ("view", "kick_phase"), "phase", span=(0, 2 * math.pi), **when),
+        Field("kick-size", "Size", ("view", "kick_size"), span=(-reach, reach), **step),
     ]
 
 

@@ -117,10 +117,6 @@ class Page(Values):
             found = found.get(key) if isinstance(found, Mapping) else None
         return default if found is None else found
 
-    def one_of(self, known: Sequence[Any], *path: str | int) -> Any:
-        """What is there if it is known, and else the first that is."""
-        return self.at(*path) if self.at(*path) in known else known[0]
-
     def put(self, path: Path, value: object) -> "Page":
         """None takes the value away."""
         return Page(_replaced(self.given, path, value))

@@ -161,7 +161,7 @@
   };
 
   dash_clientside.graph = {
-    draw(outline, [marks], selection) {
+    draw(outline, selection, [marks]) {
       if (!outline) netphase.nothing();
       const before = drawn;
       drawn = { outline, marks };

@@ -21,7 +21,7 @@
   }
 
   dash_clientside.undo = {
-    record(study, _undo, _undoLast, _redo, _reset, change, network, view) {
+    record(study, _undo, _redo, _reset, _undoLast, change, network, view) {
       const { no_update } = dash_clientside;
       const [button] = netphase.clicked();
       let note = change === lastNote ? {} : change; // any callback may set the study, and need not leave a note

@@ -17,7 +17,7 @@ def block(text: str, row: int, column: int) -> dict[Cell, str]:
     lines = text.lstrip("\ufeff").strip("\r\n").splitlines() or [""]
     separator = _separator(lines)
     if separator:  # a row of empty cells has its separators, so a line without any is only spacing
-        lines = [line for line in lines if line.strip(" ")]
+        lines = [line for line in lines if line.strip(" ")] or [""]
     if separator in (",", ";") and all(line.rstrip().endswith(separator) for line in lines):
         lines = [line.rstrip()[:-1] for line in lines]
     rows = (_split(line, separator) for line in lines)

@@ -167,11 +167,11 @@ def _run(setup: Setup) -> Ranking:
     return rank(setup.reduction, forcing, setup.method, size=size, top=top, progress=progress, map_points=points)
 
 
-def best_sets(ranking: Ranking, most: int | None = None) -> list[dict[str, object]]:
+def best_sets(ranking: Ranking) -> list[dict[str, object]]:
     """The best sets as JSON."""
     return [
         {**asdict(choice), "labels": [label_of(ranking.labels, element) for element in choice.elements]}
-        for choice in ranking.ranking[:most]
+        for choice in ranking.ranking
     ]
 
 

@@ -1,11 +1,11 @@
 """The numbers behind each plot, at full precision and unthinned."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from netphase_core import NetphaseError, Reduction, Run, Study, Waveform
+from netphase_core import LockedState, NetphaseError, Reduction, Run, Study, Waveform
 from netphase_core.arrays import Floats, Numbers
 from netphase_core.control.methods import method_of
 from netphase_core.errors import Trajectory
@@ -88,6 +88,17 @@ def gamma(waveforms: Sequence[Waveform], samples: int = SAMPLES) -> Table:
     phi = grid(samples)
     blocks = [Block(f"gamma_{waveform.method}", waveform.gamma_at(phi)) for waveform in waveforms]
     return Table([Block("phi", phi), *blocks], {"detuning": waveforms[0].forcing.detuning} if waveforms else {})
+
+
+def locked_states(states: Mapping[str, LockedState], samples: int = SAMPLES) -> Table:
+    psi = grid(samples, len(states))
+    errors = [Block(f"error_{method}", state.error_at(psi)) for method, state in states.items()]
+    facts = {
+        f"{name}_{method}": value
+        for method, state in states.items()
+        for name, value in (("mean_error", state.mean_error), ("true_stability", state.stability))
+    }
+    return Table([Block("psi", psi), *errors], facts)
 
 
 def runs(runs: Sequence[Run], pinned: Sequence[tuple[str, Run]] = ()) -> Table:

@@ -9,7 +9,6 @@ from netphase_core.tables.data import Table, labelled
 from netphase_service.cli import computing, options, saving, terminal
 from netphase_service.cli.failure import describe
 from netphase_service.exports import files, tables
-from netphase_service.exports.locked import locked_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,7 +42,7 @@ def run(arguments: argparse.Namespace) -> terminal.Output:
 
     def table() -> Table:
         curves = tables.waveforms(waveforms, samples, study), tables.gamma(waveforms, samples)
-        return tables.joined(*curves, locked_table(states, samples))
+        return tables.joined(*curves, tables.locked_states(states, samples))
 
     saving.write_results(arguments.out, table, study, reduction, waveforms, notes=notes)
     if arguments.signal:
