@@ -127,7 +127,6 @@ def _driving(page: Page, elements: list[int]) -> Page:
 @callback(
     output={
         "children": Output(_HOLDERS, "children"),
-        "hidden": Output(_HOLDERS, "hidden"),
         "shown": Output(_HOLDERS, "data-shown"),
         "texts": Output(_BOXES, "value"),
     },
@@ -142,14 +141,14 @@ def show(given: Json, holders: list[str], entered: list[Json]) -> Json:
     page, unread = Page(given), {entry.get("name") for entry in entered}
     names = [holder["id"]["name"] for holder in ctx.args_grouping["holders"]]
     before = {name: json.loads(shown) for name, shown in zip(names, holders, strict=True) if name not in unread}
-    changes: dict[str, Json] = {"children": {}, "hidden": {}, "shown": {}, "texts": {}}
+    changes: dict[str, Json] = {"children": {}, "shown": {}, "texts": {}}
     for field in all_fields(page):
         if (old := before.pop(field.name, None)) and (new := display(field, page, old)) != old:
             changes["shown"][field.name] = json.dumps(new)
             if field.span and not field.hidden and new == {**old, "value": new["value"]}:
                 changes["texts"][field.name] = new["value"]
             else:
-                changes["children"][field.name], changes["hidden"][field.name] = contents(field, new), field.hidden
+                changes["children"][field.name] = contents(field, new)
         if not before:
             break
     return {

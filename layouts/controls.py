@@ -89,7 +89,6 @@ def control(field: Field, page: Page) -> Component:
         contents(field, shown),
         {"type": "field", "name": field.name},
         className=f"field {'slider' if field.span else field.kind} {field.style}",
-        hidden=field.hidden,
         role="group",
         **aria(label=field.label),
         **data(field=field.name, shown=json.dumps(shown)),
