@@ -7,6 +7,8 @@ import pytest
 from browser.driver import PATIENCE
 from playwright.sync_api import expect
 
+CANCEL_AT_FIRST_LINE = """() => document.querySelector('#tongue-plot .js-line')
+    && !document.querySelector('#tongue-status button').click()"""
 CELLS = """plot => { const {z, meta} = plot._fullData[0];
     return z.map(row => Array.from(row, code => meta.codes[code] ?? null)) }"""
 
@@ -27,10 +29,10 @@ def test_basins_side_by_side(tab):
 def test_a_tongue_shows_its_prediction_first_can_be_cancelled_and_resumes(tab):
     tab.press("Explore").press("Tongue").type("tongue-size", "5").type("tongue-power", "0.2")
     tab.page.get_by_role("button", name="Compute").first.click()
-    expect(tab.page.locator("#tongue-plot .js-line").first).to_be_attached(timeout=PATIENCE)
-    low, tip, high = tab.curve("tongue", role="predicted")[0]
+    # The job is short, so the page itself presses Cancel as soon as a line is drawn.
+    tab.page.wait_for_function(CANCEL_AT_FIRST_LINE, timeout=PATIENCE)
+    low, tip, high = tab.settle().curve("tongue", role="predicted")[0]
     assert (low, tip) == pytest.approx((-high, 0))
-    tab.press("Cancel", "#tongue-status")
     expect(tab.page.locator("#tongue-status")).to_contain_text("Cancelled")
     tab.press("Run again", "#tongue-status")
     cells = tab.plot("tongue").evaluate(CELLS)

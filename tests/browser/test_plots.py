@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 import netphase_core as npc
 
@@ -75,8 +76,10 @@ def test_held_axes_never_cut_a_curve_off(tab):
 
     def toggle_three_methods():
         for method in ("sinusoid", "phase", "feedback"):
-            tab.page.locator("#gamma-plot .legend .traces", has_text=method).click()
-            tab.page.wait_for_timeout(400)  # or plotly would take it for a double click
+            entry = tab.page.locator("#gamma-plot .legend .traces", has_text=method)
+            before = entry.get_attribute("style")
+            entry.click()
+            expect(entry).not_to_have_attribute("style", before)  # plotly first waits for a double click
         return tab.plot("gamma").evaluate(SHOWN)
 
     assert toggle_three_methods() == ["penalty"]
