@@ -11,6 +11,7 @@ from layouts.state import Json, Values
 
 _ABOVE = {"xref": "container", "x": 0.01, "yref": "container", "y": 1, "yanchor": "top"}
 _BESIDE = {"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top"}
+_LEAST_MARGINS = {"l": 68, "r": 20, "b": 50}  # plotly draws a plot twice if its labels need more room than it was given
 _LEAST_FILL = 0.45  # of a held axis, that its curves must span
 _HEADROOM = 1.3  # new axes are this much longer than their curves, so that they last for some moves
 
@@ -24,6 +25,9 @@ def drawn(figure: go.Figure | Json) -> Json:
     place = _BESIDE if old.get("title", {}).get("text") else _ABOVE
     # Curves that were hidden in the legend stay hidden for as long as it lists the same ones.
     layout = {**layout, "legend": {**old, **place, "uirevision": repr([trace.get("name") for trace in traces])}}
+    layout["margin"] = layout.get("margin", {}) | _LEAST_MARGINS
+    if place is _ABOVE and layout.get("showlegend"):
+        layout["margin"]["t"] = 46
     return {"data": [{key: _packed(value) for key, value in trace.items()} for trace in traces], "layout": layout}
 
 

@@ -23,11 +23,13 @@ STUDY = {
 FORM = {"draft": drafts.draft_of(npc.from_document(STUDY)), "part": {"group": 0, "coupling": 0}}
 WRONG = (None, True, -1, 1e300, "", "no such thing", [], [[]], {"a": {}})
 
+# The first Dash app to serve a request takes all of dash.callback's functions, and other tests have an app too.
+app.server.test_client().get("/_dash-dependencies")
+
 
 def call(function, given, pressed=None):
     """Posts as the browser does. `given` has stores' data by their ids, and `pressed` is a button's id."""
     client = app.server.test_client()
-    client.get("/_dash-dependencies")
     output, entry = next(
         each for each in app.callback_map.items() if getattr(each[1].get("callback"), "__name__", "") == function
     )

@@ -52,4 +52,4 @@ def test_an_installed_netphase_serves_the_dashboard(tmp_path, origin):
         linked = re.findall(r'(?:src|href)="(/[^"]+)"', server.get("/").text)
         assert linked
         assert all(server.get(path).ok for path in linked)
-        assert "design-panel" in server.get("/_dash-layout").text
+        assert "cycle-panel" in server.get("/_dash-layout").text

@@ -37,7 +37,7 @@ def _read(payload: Json, context: Context) -> tuple[Analysis[Any], Setup]:
         from_document(payload.get("study", {})),
         values,
         method or "phase",
-        lambda study, isf: context.reduction(study, modes_for(study, isf)),
+        lambda study, isf: context.reduction(study, modes=modes_for(study, isf)),
         context.progress,
         context.map,
     )

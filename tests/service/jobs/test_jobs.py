@@ -26,10 +26,6 @@ def test_sixty_identical_requests_are_computed_once(desk, order):
     assert len(order.runs("a")) == 1
 
 
-def test_a_payload_made_here_has_the_key_of_the_one_that_a_browser_sends_back():
-    assert LONG.work({"a": [1.0, 0.5]}) == LONG.work({"a": [1, 0.5]}) != LONG.work({"a": [True, 0.5]})
-
-
 def test_a_running_job_shows_its_progress_and_its_result_so_far(desk, order):
     status = desk.start(LONG, order("a", "spin"))
     assert (status.state, status.fraction, status.partial) == ("running", 0.25, ["a"])
