@@ -2,19 +2,24 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
 
-.PHONY: run test lint bench browser
+.PHONY: run test lint compiled bench browser
 
 run: .venv/.run
 	$(BIN)/netphase
 
-test: lint browser
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest -n 2 --dist loadfile
+test: .venv/.test
+	@$(MAKE) --no-print-directory --jobs=2 lint compiled browser
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
+
+# Into the tests' own cache, or each of their processes would compile the integrators for itself.
+compiled: .venv/.run
+	@NETPHASE_CACHE_DIR=.pytest_cache/netphase $(BIN)/netphase cache warm >/dev/null
 
 bench: .venv/.run
 	$(PIP) -r benchmarks/requirements.txt

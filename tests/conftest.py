@@ -17,6 +17,11 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "needs(*names): the test drives these programs, which programs.py lists")
 
 
+def pytest_collection_modifyitems(items):
+    """The long files go first, so that neither core is left with one at the end."""
+    items.sort(key=lambda item: not item.nodeid.startswith(("tests/browser/", "tests/service/test_image.py")))
+
+
 @pytest.hookimpl(tryfirst=True)  # before any fixture starts a server
 def pytest_runtest_setup(item):
     for marker in item.iter_markers("needs"):

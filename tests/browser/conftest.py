@@ -1,4 +1,5 @@
 import sys
+from collections import defaultdict
 
 import pytest
 from browser.driver import Tab
@@ -34,20 +35,29 @@ def browser():
         chromium.close()
 
 
+@pytest.fixture(scope="module")
+def spare_tabs(browser):
+    """By their options. A tab that has compiled plotly.js before opens the page in under half the time."""
+    return defaultdict(list)
+
+
 @pytest.fixture
-def open_tab(browser, address):
+def open_tab(browser, address, spare_tabs):
     """Opens tabs that must end with a clean console, having asked no other host for anything."""
     tabs = []
 
     def opened(link=address, **options):
-        tabs.append(Tab(browser, link, **options))
-        return tabs[-1].settle()
+        spares = spare_tabs[repr(options)]
+        tab = spares.pop().visit(link) if spares else Tab(browser, link, **options)
+        tabs.append((tab, spares))
+        return tab.settle()
 
     yield opened
-    for tab in tabs:
-        tab.context.close()
-        assert tab.complaints == []
-        assert [url for url in tab.requests if not url.startswith((address, "blob:", "data:"))] == []
+    for tab, spares in tabs:
+        complaints, requests = tab.complaints[:], tab.requests[:]
+        spares.append(tab.leave(f"{address}healthz"))
+        assert complaints == []
+        assert [url for url in requests if not url.startswith((address, "blob:", "data:"))] == []
 
 
 @pytest.fixture

@@ -27,13 +27,25 @@ class Tab:
         options = {"viewport": {"width": 1366, "height": 768}, "reduced_motion": "reduce", **options}
         self.context = browser.new_context(**options)
         self.page = self.context.new_page()
-        self.complaints, self.requests, self.pending, self._asked = [], [], set(), set()
         self.page.on("console", lambda said: said.type in ("error", "warning") and self.complaints.append(said.text))
         self.page.on("pageerror", lambda error: self.complaints.append(error.stack or str(error)))
         self.page.on("request", self._began)
         self.page.on("requestfinished", lambda request: self.pending.discard(request))
         self.page.on("requestfailed", lambda request: self.pending.discard(request))
+        self.visit(address)
+
+    def visit(self, address):
+        self.complaints, self.requests, self.pending, self._asked = [], [], set(), set()
         self.page.goto(address)
+        return self
+
+    def leave(self, elsewhere):
+        """Forgets the visit. `elsewhere` is another page of the same server, whose storage it shares."""
+        self.page.unroute_all(behavior="ignoreErrors")
+        self.page.goto(elsewhere)
+        self.page.evaluate("() => { sessionStorage.clear(); localStorage.clear(); }")
+        self.page.mouse.move(0, 0)
+        return self
 
     def _began(self, request):
         self.requests.append(request.url)
