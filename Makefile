@@ -2,13 +2,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
 
-.PHONY: run test lint compiled bench browser
+.PHONY: run test lint bench browser
 
 run: .venv/.run
 	$(BIN)/netphase
 
-test: .venv/.test
-	@$(MAKE) --no-print-directory --jobs=2 lint compiled browser
+# The tests start some hundred processes, and each would compile the source anew where Python may not write bytecode.
+test: lint browser
+	@$(BIN)/python -m compileall -q callbacks layouts netphase_core netphase_service
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.test
@@ -16,10 +17,6 @@ lint: .venv/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
-
-# Into the tests' own cache, or each of their processes would compile the integrators for itself.
-compiled: .venv/.run
-	@NETPHASE_CACHE_DIR=.pytest_cache/netphase $(BIN)/netphase cache warm >/dev/null
 
 bench: .venv/.run
 	$(PIP) -r benchmarks/requirements.txt

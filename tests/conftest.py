@@ -18,8 +18,11 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(items):
-    """The long files go first, so that neither core is left with one at the end."""
-    items.sort(key=lambda item: not item.nodeid.startswith(("tests/browser/", "tests/service/test_image.py")))
+    """The long files go first, so that neither core is left with one at the end.
+
+    While one process builds the image, the other compiles the integrators for both.
+    """
+    items.sort(key=lambda item: ("test_image.py" not in item.nodeid, not item.nodeid.startswith("tests/browser/")))
 
 
 @pytest.hookimpl(tryfirst=True)  # before any fixture starts a server

@@ -2,10 +2,11 @@ import sys
 from collections import defaultdict
 
 import pytest
-from browser.driver import Tab
 from playwright.sync_api import sync_playwright
 from programs import launch, need
 from service.servers import environment, free_port, running
+
+from browser.driver import Tab
 
 
 def serve(folder, port, **settings):
@@ -19,7 +20,7 @@ def _chromium():
     need("chromium")
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def address(tmp_path_factory):
     """The real server, under a path prefix and with its Content-Security-Policy."""
     with serve(tmp_path_factory.mktemp("page"), free_port(), prefix="/lab/") as server:
@@ -27,7 +28,7 @@ def address(tmp_path_factory):
         assert "Traceback" not in server.log.read_text()
 
 
-@pytest.fixture(scope="module")  # Playwright allows one instance at a time, and the proxy's test has its own
+@pytest.fixture(scope="package")  # Playwright allows one instance at a time, and the proxy's test has its own
 def browser():
     with sync_playwright() as playwright:
         chromium = launch(playwright)
@@ -35,7 +36,7 @@ def browser():
         chromium.close()
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def spare_tabs(browser):
     """By their options. A tab that has compiled plotly.js before opens the page in under half the time."""
     return defaultdict(list)

@@ -6,11 +6,11 @@ import shutil
 import numpy as np
 import pytest
 from analyses.toy import add_toy
-from browser.driver import Tab
 from service.servers import GUNICORN, environment, free_port, running
 from service.support import ROOT
 
 import netphase_core as npc
+from browser.driver import Tab
 
 
 def insert(path, before, text):
@@ -42,7 +42,7 @@ def source(tmp_path, monkeypatch):
 
 
 def test_the_page_has_the_toy_method_analysis_and_panel(browser, source, tmp_path):
-    env = environment(tmp_path, port=free_port(), web_workers=1)
+    env = environment(tmp_path, port=free_port(), web_workers=1, processes=1)
     ring = npc.reduce(npc.load("ring"))
     with running([*GUNICORN, "app:server"], env, tmp_path / "log", cwd=source) as server:
         tab = Tab(browser, server.url).settle()

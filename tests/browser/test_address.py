@@ -5,10 +5,11 @@ import json
 import zlib
 
 import pytest
-from browser.conftest import serve
-from browser.driver import Tab
 from playwright.sync_api import expect
 from service.servers import free_port
+
+from browser.conftest import serve
+from browser.driver import Tab
 
 # A link in format 1. Every release must open it: never change it.
 FROZEN = (
@@ -57,14 +58,14 @@ def test_bad_links_say_what_is_wrong(tab, address):
 
 def test_an_edit_outlives_a_restart_of_the_server(browser, tmp_path):
     port = free_port()
-    with serve(tmp_path, port) as server:
+    with serve(tmp_path, port, processes=1) as server:
         tab = Tab(browser, server.url).settle()
         period = tab.period()
     tab.page.get_by_role("slider", name="Coupling scale").press("ArrowRight")
     expect(tab.page.locator("#away")).to_contain_text("does not answer")
     tab.box("title").fill("Typed while it was away")
     tab.box("title").blur()
-    with serve(tmp_path, port):
+    with serve(tmp_path, port, processes=1):
         assert tab.settle().period() < period
         assert tab.state("study.coupling.0.scale") == 1.01
         assert tab.state("study.title") == "Typed while it was away"

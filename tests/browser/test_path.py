@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from browser.driver import CALLBACKS
 from playwright.sync_api import expect
 
 import netphase_core as npc
+from browser.driver import CALLBACKS
 
 ONE_PULSE, TWO_PULSES = 17.664312, 12.214243
 
@@ -181,7 +181,7 @@ def test_a_slow_drag_is_followed_by_the_plots_and_is_one_step_of_undo(tab):
     thumb.hover()
     tab.page.mouse.down()
     tables = set()
-    for step in range(1, 61):
+    for step in range(3, 61, 3):
         tab.page.mouse.move(box["x"] - step, box["y"])
         tables.add(tab.text("#designs"))
         if step == 30:

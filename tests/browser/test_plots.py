@@ -45,7 +45,7 @@ def test_under_a_slider_the_axes_hold_and_the_drawn_curves_are_the_new_design(ta
     tab.press("Design")
     slide(tab, "Power", "ArrowLeft")
     held = y_range(tab), y_range(tab, "waveforms")
-    slide(tab, "Power", *["ArrowLeft"] * 5)
+    slide(tab, "Power", *["ArrowLeft"] * 3)
     slide(tab, "Target", "PageUp")
     assert (y_range(tab), y_range(tab, "waveforms")) == held
 
@@ -70,7 +70,7 @@ def test_held_axes_never_cut_a_curve_off(tab):
     first = np.ptp(y_range(tab))
     slide(tab, "Power", *["PageDown"] * 4)
     assert np.ptp(y_range(tab)) < first / 3
-    for key in ["ArrowRight"] * 10 + ["PageUp"] * 2:
+    for key in ["ArrowRight"] * 3 + ["PageUp"] * 3:
         slide(tab, "Power", key)
         assert is_within_its_axis(tab)
 

@@ -42,7 +42,7 @@ def nginx(folder, upstream):
 @pytest.mark.needs("nginx", "chromium")
 def test_under_a_prefix_and_a_password_the_page_works_and_outlives_its_server(tmp_path):
     port = free_port()
-    env = environment(tmp_path, port=port, prefix="/netphase/", password="open sesame")
+    env = environment(tmp_path, port=port, prefix="/netphase/", password="open sesame", processes=1)
     start = ([*GUNICORN, "app:server"], env, tmp_path / "log")
     with nginx(tmp_path, port) as url, sync_playwright() as playwright:
         browser = launch(playwright)
