@@ -4,8 +4,9 @@ import io
 
 import numpy as np
 import pytest
-from browser.driver import PATIENCE
 from playwright.sync_api import expect
+
+from browser.driver import PATIENCE
 
 CANCEL_AT_FIRST_LINE = """() => document.querySelector('#tongue-plot .js-line')
     && !document.querySelector('#tongue-status button').click()"""
