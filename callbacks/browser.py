@@ -41,14 +41,14 @@ _in_browser(
     *states("change", "network", "view").values(),
 )
 
-_box, _shown = _all("box", "name"), State(_all("field", "name"), "data-shown")
+_box, _appearances = _all("box", "name"), State(_all("field", "name"), "data-appearance")
 _typing = Input(_all("control", "name"), "value"), Input(_box, "n_blur"), Input(_box, "n_submit")
 _entering = _clicks(_all("enter", "name", "value", "among"))
-_in_browser("requests.typed", [Output("entered", "data")], *_typing, *_entering, State(_box, "value"), _shown)
+_in_browser("requests.typed", [Output("entered", "data")], *_typing, *_entering, State(_box, "value"), _appearances)
 # Dash drops an answer once the next request has gone, so a dragged slider would show nothing until it stopped. But it
 # holds a callback back while another that sets one of its Inputs is under way: this one waits for the panels.
 _panels = Input(_all("poll", "name"), "max_intervals")
-_in_browser("requests.slid", [], Input(_all("slider", "name"), "value"), _panels, _shown)
+_in_browser("requests.slid", [], Input(_all("slider", "name"), "value"), _panels, _appearances)
 
 _marks = Input(_all("marks", "name"), "data")
 _in_browser("graph.draw", children("graph-caption"), *inputs("drawing", "selection").values(), _marks)

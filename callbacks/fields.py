@@ -14,7 +14,7 @@ from callbacks.editing import drafts, edits, typed
 from callbacks.messages import say_error
 from callbacks.tables import with_block
 from layouts import inspector
-from layouts.controls import contents, display
+from layouts.controls import appearance_of, contents
 from layouts.fields import Field
 from layouts.network import knobs
 from layouts.shell import SHEETS, TITLE
@@ -89,7 +89,7 @@ def _with_entry(page: Page, entry: Values) -> Page:
     try:
         return _with_value(page, field, typed.read(field, text, page))
     except NetphaseError as error:
-        refused = {"text": text, "error": error.message, "value": display(field, page)["value"]}
+        refused = {"text": text, "error": error.message, "value": appearance_of(field, page)["value"]}
         return page.put(("form", "refused", field.name), refused)
 
 
@@ -127,12 +127,12 @@ def _driving(page: Page, elements: list[int]) -> Page:
 @callback(
     output={
         "children": Output(_HOLDERS, "children"),
-        "shown": Output(_HOLDERS, "data-shown"),
+        "appearance": Output(_HOLDERS, "data-appearance"),
         "texts": Output(_BOXES, "value"),
     },
     inputs={
         "given": inputs(*_STORES) | states(*_PLACE),
-        "holders": State(_HOLDERS, "data-shown"),
+        "holders": State(_HOLDERS, "data-appearance"),
         "entered": State("entered", "data"),
     },
 )
@@ -140,11 +140,13 @@ def show(given: Json, holders: list[str], entered: list[Json]) -> Json:
     """Only what differs is sent, so that nothing moves under the user's hand."""
     page, unread = Page(given), {entry.get("name") for entry in entered}
     names = [holder["id"]["name"] for holder in ctx.args_grouping["holders"]]
-    before = {name: json.loads(shown) for name, shown in zip(names, holders, strict=True) if name not in unread}
-    changes: dict[str, Json] = {"children": {}, "shown": {}, "texts": {}}
+    before = {
+        name: json.loads(appearance) for name, appearance in zip(names, holders, strict=True) if name not in unread
+    }
+    changes: dict[str, Json] = {"children": {}, "appearance": {}, "texts": {}}
     for field in all_fields(page):
-        if (old := before.pop(field.name, None)) and (new := display(field, page, old)) != old:
-            changes["shown"][field.name] = json.dumps(new)
+        if (old := before.pop(field.name, None)) and (new := appearance_of(field, page, old)) != old:
+            changes["appearance"][field.name] = json.dumps(new)
             if field.span and not field.hidden and new == {**old, "value": new["value"]}:
                 changes["texts"][field.name] = new["value"]
             else:

@@ -122,16 +122,16 @@ def _updated(panel: Panel, function: Function, page: Page, press: str) -> Json:
     state, words = answer.state, answer.words
     if manual and state in ("done", "failed") and page.at("launched", name) != question:
         state, words = "outdated", "The settings have changed since this was computed."
-    shown = [state, words, answer.fraction]
+    status_now = [state, words, answer.fraction]
     line: Any = status(name, words, answer.fraction)
-    if state in _BUSY and page.at("last", "shown", 0) in _BUSY:  # Cancel stays as it is, in case it is being pressed
+    if state in _BUSY and page.at("last", "status", 0) in _BUSY:  # Cancel stays as it is, in case it is being pressed
         parts, line = line, Patch()
         line[0], line[2] = parts[0], parts[2]
     return {
         "outputs": [no_update for _ in panel.outputs] if outputs is None else list(outputs),
-        "state": no_update if state == page.at("last", "shown", 0) else state,
-        "status": no_update if shown == page.at("last", "shown") else line,
-        "answer": asdict(answer) | {"shown": shown},
+        "state": no_update if state == page.at("last", "status", 0) else state,
+        "status": no_update if status_now == page.at("last", "status") else line,
+        "answer": asdict(answer) | {"status": status_now},
     }
 
 

@@ -21,40 +21,40 @@ def enters(name: str, text: str, among: str = "") -> Json:
     return {"type": "enter", "name": name, "value": text, "among": among}
 
 
-def display(field: Field, page: Page, before: Json | None = None) -> Json:
+def appearance_of(field: Field, page: Page, before: Json | None = None) -> Json:
     """What a field shows. Its holder keeps this, and a control that differs from it has been changed by the user."""
     value = field.value(page)
     text = json.dumps(value) if field.kind in ("select", "buttons", "several", "toggle") else written(value, field.kind)
     rest = json.dumps([field.label, field.placeholder, field.hidden, field.span, list(field.choices.items())])
-    shown: Json = {"value": text, "rest": zlib.crc32(rest.encode())}
+    appearance: Json = {"value": text, "rest": zlib.crc32(rest.encode())}
     # Text that was refused stays, for as long as the value is the one that it failed to replace.
     if page.at("form", "refused", field.name, "value") == text:
-        shown |= {key: str(page.at("form", "refused", field.name, key)) for key in ("text", "error")}
+        appearance |= {key: str(page.at("form", "refused", field.name, key)) for key in ("text", "error")}
     if field.span:
         span, position = thumb(field, value)
         # A thumb stays where the hand put it, and its ends stay as they were.
-        if before and (before["rest"], before.get("slid", math.nan)) == (shown["rest"], value):
-            span, position, shown["slid"] = before["span"], before["position"], value
+        if before and (before["rest"], before.get("slid", math.nan)) == (appearance["rest"], value):
+            span, position, appearance["slid"] = before["span"], before["position"], value
         scale = "log" if field.log else field.kind
-        shown |= {"span": list(span), "position": position, "scale": scale, "at": list(field.at)}
-    shown["value"] = shown.pop("text", text)
-    return shown
+        appearance |= {"span": list(span), "position": position, "scale": scale, "at": list(field.at)}
+    appearance["value"] = appearance.pop("text", text)
+    return appearance
 
 
-def contents(field: Field, shown: Json) -> list[Component]:
+def contents(field: Field, appearance: Json) -> list[Component]:
     if field.hidden:
         return []
     name = field.name
     identity = {"type": "control" if field.kind in ("select", "lines") else "box", "name": name}
-    error = [html.Span(shown["error"], className="field-error", role="alert")] if "error" in shown else []
+    error = [html.Span(appearance["error"], className="field-error", role="alert")] if "error" in appearance else []
     words = term(field.label, field.hint, field.symbol, "field-label")
     if field.kind == "toggle":
-        on = shown["value"] == "true"
+        on = appearance["value"] == "true"
         return [button(field.label, enters(name, json.dumps(not on)), "small", **aria(pressed=on)), *error]
     if field.kind in ("buttons", "several"):
-        return [html.Span(**words), _buttons(field, json.loads(shown["value"])), *error]
+        return [html.Span(**words), _buttons(field, json.loads(appearance["value"])), *error]
     label = html.Label(**words, htmlFor=stringify_id(identity))
-    given: Json = {"id": identity, "value": shown["value"], "placeholder": field.placeholder}
+    given: Json = {"id": identity, "value": appearance["value"], "placeholder": field.placeholder}
     if field.kind == "select":
         return [label, select({json.dumps(value): text for value, text in field.choices.items()}, **given), *error]
     if field.kind == "lines":
@@ -64,7 +64,7 @@ def contents(field: Field, shown: Json) -> list[Component]:
         return [label, entry, *error]
     # Its stops are counted, since a dcc.Slider has no logarithmic scale and its own box cannot read pi/5.
     looks: Json = {"marks": None, "allow_direct_input": False, "updatemode": "drag"}
-    slider = dcc.Slider(0, STOPS, 1, value=shown["position"], id={"type": "slider", "name": name}, **looks)
+    slider = dcc.Slider(0, STOPS, 1, value=appearance["position"], id={"type": "slider", "name": name}, **looks)
     return [label, entry, slider, *error]
 
 
@@ -84,14 +84,14 @@ def select(choices: dict[str, str], **props: Any) -> Component:
 
 
 def control(field: Field, page: Page) -> Component:
-    shown = display(field, page)
+    appearance = appearance_of(field, page)
     return html.Div(
-        contents(field, shown),
+        contents(field, appearance),
         {"type": "field", "name": field.name},
         className=f"field {'slider' if field.span else field.kind} {field.style}",
         role="group",
         **aria(label=field.label),
-        **data(field=field.name, shown=json.dumps(shown)),
+        **data(field=field.name, appearance=json.dumps(appearance)),
     )
 
 

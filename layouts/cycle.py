@@ -34,7 +34,7 @@ def cycle() -> Component:
         "fill refused",
         html.Div(id="refusal", className="refusal stack", role="alert"),
         ways_out,
-        html.Div(id="trajectory", className="plots single"),
+        html.Div(id="trajectory", className="plots one-column"),
     )
     said = html.Div(id="cycle-notes", className="notes capped", role="status", tabIndex=0)
     return panel("cycle", html.Div(id="jump", className="notes", role="status"), said, refused, style="bare")

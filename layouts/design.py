@@ -73,7 +73,7 @@ def _best_elements(page: Page) -> Component:
 def _locked_state(page: Page) -> Component:
     hint = "Once locked, the full network repeats with the input. This is its true phase error through one period."
     ask = invitation("locked", "On a network this large the locked state takes a while.", "Find it")
-    drawing = box("plots single", plot("locked", "The full network's locked state", hint, ask))
+    drawing = box("plots one-column", plot("locked", "The full network's locked state", hint, ask))
     return panel("locked", drawing, html.Div(id="locked-states", className="result"))
 
 

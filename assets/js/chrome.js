@@ -80,10 +80,10 @@
   // A dcc.Slider takes no label, and its value is only the number of a stop.
   new MutationObserver(() => {
     for (const thumb of document.getElementsByClassName("dash-slider-thumb")) {
-      const field = thumb.closest("[data-shown]");
-      if (field) [thumb.ariaLabel, thumb.ariaValueText] = [field.ariaLabel, JSON.parse(field.dataset.shown).value];
+      const field = thumb.closest("[data-appearance]");
+      if (field) [thumb.ariaLabel, thumb.ariaValueText] = [field.ariaLabel, JSON.parse(field.dataset.appearance).value];
     }
-  }).observe(root, { subtree: true, attributeFilter: ["data-shown", "aria-valuenow"] });
+  }).observe(root, { subtree: true, attributeFilter: ["data-appearance", "aria-valuenow"] });
 
   const hideHint = () => byId("hint")?.remove();
 

@@ -27,9 +27,9 @@
     return controls.flatMap(({ id: { name }, value }) => {
       const before = JSON.parse(holders.get(name).value);
       if ((value ?? before[key]) === before[key]) return [];
-      const shown = { ...before, [key]: value, ...more(value, before) };
-      dash_clientside.set_props(holders.get(name).id, { "data-shown": JSON.stringify(shown) });
-      return { name, shown };
+      const appearance = { ...before, [key]: value, ...more(value, before) };
+      dash_clientside.set_props(holders.get(name).id, { "data-appearance": JSON.stringify(appearance) });
+      return { name, appearance };
     });
   }
 
@@ -65,18 +65,18 @@
   dash_clientside.requests = {
     typed() {
       const { inputs_list, states_list } = dash_clientside.callback_context;
-      const typed = changes([...inputs_list[0], ...states_list[0]], "value").map(({ name, shown }) => ({ name, value: shown.value }));
+      const typed = changes([...inputs_list[0], ...states_list[0]], "value").map(({ name, appearance }) => ({ name, value: appearance.value }));
       const pressed = netphase.clicked().filter(({ type }) => type === "enter");
       const entries = [...typed, ...pressed].map(({ name, value }) => ({ name, value }));
       return entries.length ? appended(entries) : netphase.nothing();
     },
     slid() {
       const { set_props, Patch, callback_context } = dash_clientside;
-      for (const { name, shown } of changes(callback_context.inputs_list[0], "position", valueAt)) {
-        const [[store, ...keys], note] = [shown.at, { gesture: `${name} ${gesture}` }];
+      for (const { name, appearance } of changes(callback_context.inputs_list[0], "position", valueAt)) {
+        const [[store, ...keys], note] = [appearance.at, { gesture: `${name} ${gesture}` }];
         // A number needs no reading, so unless it stands for an edit it is spared the way to the server and back.
-        if (store === "edit") netphase.enter({ name, value: shown.slid, ...note });
-        else set_props(store, { data: new Patch().assign(keys, shown.slid).build() });
+        if (store === "edit") netphase.enter({ name, value: appearance.slid, ...note });
+        else set_props(store, { data: new Patch().assign(keys, appearance.slid).build() });
         if (store === "study") set_props("change", { data: note });
       }
     },

@@ -90,7 +90,7 @@ def pair(
     # Looks must come before the difference can move by a radian, or a slip might be missed.
     pace = np.abs(drift.at_gauss()).max() * reduction.period
     marks, stride = basins.spaced(periods), max(1, int(min(periods / LOOKS, 1 / (pace + 1e-300))))
-    doubts = {_NEUTRAL: unit.neutral, _STRONG.format(weak): abs(strength) > 10 * weak, _UNSETTLED: not unit.settled}
+    doubts = {_NEUTRAL: unit.neutral, _STRONG.format(weak): abs(strength) > 10 * weak, _UNSETTLED: not unit.converged}
     notes = [note for note, applies in doubts.items() if applies]
 
     samples = int(np.clip(2 ** ceil(np.log2(tau / np.diff(both.breaks).min() * 8)), 256, 4096))

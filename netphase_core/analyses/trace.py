@@ -134,18 +134,18 @@ def _printed(result: Trace, setup: Setup) -> list[Paragraph]:
 
 
 def _course(result: Trace, columns: Mapping[str, Floats]) -> Listing:
-    total, shown = len(result.times), list(columns)[:_MOST_COLUMNS]
+    total, listed = len(result.times), list(columns)[:_MOST_COLUMNS]
     picked = np.linspace(0, total - 1, min(total, _MOST_ROWS)).round().astype(int)
     rows = [
-        [summary.number(float(result.times[k]), 7), *(summary.number(float(columns[c][k])) for c in shown)]
+        [summary.number(float(result.times[k]), 7), *(summary.number(float(columns[c][k])) for c in listed)]
         for k in picked
     ]
     labels = element_labels(result.study)
-    headings = [with_label(column, label_of(labels, element_of(column))) for column in shown]
+    headings = [with_label(column, label_of(labels, element_of(column))) for column in listed]
     rows.insert(0, [with_unit(result.study, "time"), *headings])
-    if len(picked) == total and len(shown) == len(columns):
+    if len(picked) == total and len(listed) == len(columns):
         return Listing(rows)
-    part = f"{len(picked)} of {total:,} samples and {len(shown)} of {len(columns):,} columns"
+    part = f"{len(picked)} of {total:,} samples and {len(listed)} of {len(columns):,} columns"
     return Listing(rows, footer=f"({part}; --show chooses columns, and --out or --json gives all)")
 
 

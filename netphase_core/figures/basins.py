@@ -28,13 +28,13 @@ def basins(result: Basins, *, show: Sequence[Side] = ("predicted", "simulated"),
 
 def phase_paths(result: Basins, sides: Sequence[Side], title: str, unit: str, style: Style) -> Canvas:
     stable = np.array([point.phase for point in result.fixed_points if point.stable])
-    shown, overlaid = _samples_to_draw(result), len(sides) > 1
-    roots, traces = np.sqrt(result.periods[:shown]), []
+    samples, overlaid = _samples_to_draw(result), len(sides) > 1
+    roots, traces = np.sqrt(result.periods[:samples]), []
     for side in sides:
         predicted = side == "predicted"
         for k, outcome in enumerate(result.outcomes):
             end = (result.predicted if predicted else result.simulated)[k]
-            path = (result.predicted_paths if predicted else result.simulated_paths)[k, :shown].copy()
+            path = (result.predicted_paths if predicted else result.simulated_paths)[k, :samples].copy()
             if not predicted and outcome == "pending":
                 continue
             if np.isfinite(end):  # a locked run stays where it is

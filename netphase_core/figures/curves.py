@@ -114,7 +114,7 @@ def _duration(reduction: Reduction) -> str:
 def _curves(
     theta: Floats, values: Floats, elements: Sequence[int], labels: Sequence[str], label: str, style: Style, meta: Json
 ) -> tuple[Json, list[Json]]:
-    shown = liveliest(values, _MOST_FORCED_CURVES)
+    drawn = liveliest(values, _MOST_FORCED_CURVES)
     traces = [
         line(
             *thin(theta, values[:, k]),
@@ -123,9 +123,9 @@ def _curves(
             legendgroup=str(elements[k]),
             meta={**meta, "element": elements[k]},
         )
-        for k in shown
+        for k in drawn
     ]
-    return axis(label + share(len(shown), len(elements)), style), traces
+    return axis(label + share(len(drawn), len(elements)), style), traces
 
 
 def heat_map(
@@ -139,8 +139,8 @@ def heat_map(
     signed: bool,
 ) -> tuple[Json, list[Json]]:
     """A y axis and a map with a row for each column of `values`, under its number or its escaped name."""
-    shown = liveliest(values, _MOST_ROWS)
-    numbers = np.asarray(rows)[shown]
+    drawn = liveliest(values, _MOST_ROWS)
+    numbers = np.asarray(rows)[drawn]
     # Cell edges, not centres: plotly misplaces the cells of an uneven grid when it has to guess them.
     edges = np.concatenate([theta[:1], (theta[1:] + theta[:-1]) / 2, theta[-1:]])
     centred = signed and bool((values < 0).any())
@@ -148,7 +148,7 @@ def heat_map(
         "type": "heatmap",
         "x": edges,
         "y": numbers,
-        "z": np.ascontiguousarray(values[:, shown].T, dtype=np.float32),
+        "z": np.ascontiguousarray(values[:, drawn].T, dtype=np.float32),
         **({"colorscale": style.diverging, "zmid": 0} if centred else {"colorscale": "Cividis"}),
         "colorbar": colour_bar(label, style),
         "hovertemplate": "%{y} at %{x:.3f}: %{z:.4g}<extra></extra>",
@@ -156,5 +156,5 @@ def heat_map(
     }
     named = isinstance(rows[0], str)
     ticks = {"type": "category"} if named else {"dtick": 1} if len(rows) <= 5 and np.ptp(numbers) < 8 else {}
-    title = ("" if named else "element") + share(len(shown), len(rows))
+    title = ("" if named else "element") + share(len(drawn), len(rows))
     return axis(title, style, autorange="reversed", showgrid=False, **ticks), [trace]

@@ -17,10 +17,10 @@ def selection(merits: Mapping[str, float], most: int) -> list[str]:
     return [name for name in merits if name in best]
 
 
-def share(shown: int, count: int, what: str = "") -> str:
+def share(drawn: int, count: int, what: str = "") -> str:
     """For the end of an axis title."""
-    words = f"{shown} of {count:,} {what}".strip()
-    return f"<br>({words})" if shown < count else ""
+    words = f"{drawn} of {count:,} {what}".strip()
+    return f"<br>({words})" if drawn < count else ""
 
 
 def short(name: str, most: int = _ON_AN_AXIS) -> str:

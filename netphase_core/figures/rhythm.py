@@ -60,12 +60,12 @@ def portrait(
         first = next(iter(chosen[x].values()))
         x_title = titled(reduction.study, x, symbol(reduction.variables[first]))
         pairs = {e: (first, column) for e, column in chosen[y].items() if column != first or len(chosen[y]) == 1}
-    shown = list(pairs)[:: -(-len(pairs) // MOST_CURVES)]
-    columns = [column for element in shown for column in pairs[element]]
+    drawn = list(pairs)[:: -(-len(pairs) // MOST_CURVES)]
+    columns = [column for element in drawn for column in pairs[element]]
     sample = partial(evaluate, reduction.orbit_at, columns=columns, width=len(reduction.variables))
     theta, values = with_edges(sample, phases(reduction.mesh, 2000), reduction.mesh)
     data, labels = [], element_labels(reduction.study)
-    for element, (across, up) in zip(shown, values.T.reshape(len(shown), 2, -1), strict=True):
+    for element, (across, up) in zip(drawn, values.T.reshape(len(drawn), 2, -1), strict=True):
         kept = np.union1d(extremes(across, 400), extremes(up, 400))
         name, meta = element_name(labels, element), {"role": "portrait", "element": element}
         sides = zip((x, y), pairs[element], (across[kept], up[kept]), strict=True)
@@ -74,14 +74,14 @@ def portrait(
         broken = np.insert(across[kept], gaps, np.nan), np.insert(up[kept], gaps, np.nan)
         loop = line(*broken, name, element_line(element, style), legendgroup=str(element), meta=meta)
         data.append({**loop, "customdata": np.insert(theta[kept], gaps, theta[kept][gaps])})
-    colours = [element_colour(element, style.dark) for element in shown]
+    colours = [element_colour(element, style.dark) for element in drawn]
     origin = {"x": values[0, 0::2], "y": values[0, 1::2], "marker": {"color": colours, "size": 7 * style.scale}}
     quiet = {"showlegend": False, "hoverinfo": "skip", "meta": {"role": "origin"}}
     data.append({"type": "scatter", "mode": "markers", **origin, **quiet})
-    if len(shown) < len(pairs):
-        x_title += f"  ({len(shown)} of {len(pairs):,} elements)"
+    if len(drawn) < len(pairs):
+        x_title += f"  ({len(drawn)} of {len(pairs):,} elements)"
     layout = {"xaxis": axis(x_title, style), "yaxis": axis(y_title, style), "legend": legend(style, "element")}
-    return finish(data, {**layout, "showlegend": 1 < len(shown) <= 12}, style)
+    return finish(data, {**layout, "showlegend": 1 < len(drawn) <= 12}, style)
 
 
 def spectrum(reduction: Reduction, selected: int | None = None, *, style: Style = LIGHT) -> go.Figure:

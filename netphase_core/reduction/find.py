@@ -42,7 +42,7 @@ def find_cycle(study: Study, monitor: Monitor) -> tuple[Model, StableCycle]:
             raise refusals.motionless(plan.model)
         run = Transient(model, model.initial, monitor)
         try:
-            settled = settle(run)
+            stable = settle(run)
         except NotConservedError as error:
             plan = replace(plan, states=np.concatenate([plan.states, error.states]), still=plan.still & False)
             frame = make_frame(plan)
@@ -54,7 +54,7 @@ def find_cycle(study: Study, monitor: Monitor) -> tuple[Model, StableCycle]:
                 raise first from None
             plan, frame = retry
         else:
-            return model, replace(settled, notes=(*notes, *settled.notes))
+            return model, replace(stable, notes=(*notes, *stable.notes))
     raise first or NetphaseError(
         "unresolved",
         "Some variables keep their values, or their total, in one part of the run and not in the next. "
@@ -73,8 +73,8 @@ def _without_obstacles(plan: Plan, run: Transient, error: NetphaseError) -> tupl
     if error.kind == "neutral":
         still = plan.still.copy()
         still[kept] = (states == states[0]).all(axis=0) & ~problems.rates(model, states[-2000:]).any(axis=0)
-        settled = replace(plan.model, initial=wider.states[-1])  # a reset may have set them on the way
-        trials += [wider, replace(wider, model=settled, still=still), replace(plan, flagged=True)]
+        restarted = replace(plan.model, initial=wider.states[-1])  # a reset may have set them on the way
+        trials += [wider, replace(wider, model=restarted, still=still), replace(plan, flagged=True)]
     trials.append(replace(plan, dropped=plan.dropped | plan.dependencies.passengers))
     if "multiplier" in error.details:  # the parts have one period, as two copies of a cell do
         trials.append(replace(plan, dropped=plan.dropped | plan.dependencies.apart))

@@ -52,9 +52,9 @@ def other_rhythms(study: Study, starts: int = 24, progress: Progress | None = No
             with np.errstate(all="ignore"):
                 if attempt:
                     state = _start(model, found[0][1] if found else None, attempt, random)
-                    settled = settle(Transient(model, state, monitor), patience=0.15)
+                    stable = settle(Transient(model, state, monitor), patience=0.15)
                 else:
-                    model, settled = find_cycle(study, monitor)
+                    model, stable = find_cycle(study, monitor)
         except NotConservedError:
             misses["unresolved"] += 1
         except NetphaseError as error:
@@ -62,7 +62,7 @@ def other_rhythms(study: Study, starts: int = 24, progress: Progress | None = No
                 raise
             misses[error.kind] += 1
         else:
-            _record(model, settled, found)
+            _record(model, stable, found)
     return Search(tuple(rhythm for rhythm, _ in found), dict(misses))
 
 
@@ -85,19 +85,19 @@ def _start(model: Model, cycle: Cycle | None, attempt: int, random: np.random.Ge
     return np.asarray(states[random.integers(64, size=count)[model.elements - 1], np.arange(model.size)])
 
 
-def _record(model: Model, settled: StableCycle, found: list[tuple[Rhythm, Cycle]]) -> None:
-    cycle = settled.cycle
+def _record(model: Model, stable: StableCycle, found: list[tuple[Rhythm, Cycle]]) -> None:
+    cycle = stable.cycle
     # Samples cannot line up two jumps, so cycles with events must be allowed a wider gap.
     gap = 0.1 if cycle.events else 0.02
     for k, (rhythm, known) in enumerate(found):
         if abs(known.period / cycle.period - 1) < 1e-5 and _apart(model, known, cycle) < gap:
             found[k] = replace(rhythm, count=rhythm.count + 1), known
             return
-    exponent = float(np.log(abs(settled.floquet.multiplier) + 1e-300) / cycle.period)
+    exponent = float(np.log(abs(stable.floquet.multiplier) + 1e-300) / cycle.period)
     if model.size == 1:
         exponent = -np.inf  # there is nothing that could decay
-    elif abs(settled.floquet.multiplier) < 1e-250:
-        exponent = float(settled.floquet.exponents(1)[-1].real)
+    elif abs(stable.floquet.multiplier) < 1e-250:
+        exponent = float(stable.floquet.exponents(1)[-1].real)
     state = cycle.orbit.starts()[0]
     state = state if model.frame is None else model.frame.whole(state)[model.frame.columns]
     found.append((Rhythm(cycle.period, state, model.column_names, 1, exponent), cycle))

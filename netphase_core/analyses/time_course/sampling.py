@@ -60,9 +60,9 @@ class SampledRun:
 
     def _failure(self, flow: Flow, states: Floats) -> NetphaseError:
         model, time = self.model, self.start + flow.times[-1]
-        shown = np.flatnonzero(~self.clocks)[:40]
+        columns = np.flatnonzero(~self.clocks)[:40]
         path = Trajectory(
-            self.start + self.elapsed[: len(states)], states[:, shown], tuple(model.variables[k] for k in shown)
+            self.start + self.elapsed[: len(states)], states[:, columns], tuple(model.variables[k] for k in columns)
         )
         if flow.halt:
             return NetphaseError("unresolved", f"At t = {time:.6g}: {flow.halt}", trajectory=path)

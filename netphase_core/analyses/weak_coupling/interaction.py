@@ -40,7 +40,7 @@ class Interaction:
         return Curve(self.both.breaks, self.both.pieces[:, :, :1] - self.both.pieces[:, :, 1:])
 
     @property
-    def settled(self) -> bool:
+    def converged(self) -> bool:
         pairs = zip(self.points, self.uncertainties, strict=True)
         return all(uncertainty <= SLOPES_WITHIN * abs(point.slope) for point, uncertainty in pairs)
 
@@ -74,7 +74,7 @@ def interaction(reduction: Reduction, linked: Callable[[float], Study], progress
         found = _compared(both, found, max(each.error + 1e-8 * each.size for each in means.values()))
         # The drift is a difference, and may be far smaller than H.
         wanted = 1e-4 * np.clip(np.abs(found.drift.at_gauss()).max() / np.abs(both.at_gauss()).max(), 0.01, 1)
-        if found.neutral or (found.settled and tolerance < 3 * wanted):
+        if found.neutral or (found.converged and tolerance < 3 * wanted):
             break
         tolerance = min(tolerance, wanted)
         middles, halves = (both.breaks[1:] + both.breaks[:-1]) / 2, np.diff(both.breaks) / 2

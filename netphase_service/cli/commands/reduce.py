@@ -90,8 +90,8 @@ def _variables(reduction: Reduction) -> str:
     for curve in (reduction.orbit_at, reduction.psf_at):
         lows, highs = zip(*((values.min(axis=0), values.max(axis=0)) for values in map(curve, chunks)), strict=True)
         ends += [np.min(lows, axis=0), np.max(highs, axis=0)]
-    shown = np.sort(np.argsort(-np.maximum(-ends[2], ends[3]), kind="stable")[:_MOST_LISTED])
-    names = described(reduction.study, [reduction.variables[k] for k in shown])
-    rows = [[name, *(summary.number(end[k], 3) for end in ends)] for name, k in zip(names, shown, strict=True)]
-    rest = f"\n(the {len(shown)} of {count:,} with the largest PSF)" if len(shown) < count else ""
+    listed = np.sort(np.argsort(-np.maximum(-ends[2], ends[3]), kind="stable")[:_MOST_LISTED])
+    names = described(reduction.study, [reduction.variables[k] for k in listed])
+    rows = [[name, *(summary.number(end[k], 3) for end in ends)] for name, k in zip(names, listed, strict=True)]
+    rest = f"\n(the {len(listed)} of {count:,} with the largest PSF)" if len(listed) < count else ""
     return terminal.table([["variable", "least", "greatest", "least PSF", "greatest PSF"], *rows]) + rest
