@@ -1,22 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet
+PIP := $(BIN)/python -m pip install --quiet $(INSTALL_FLAGS)
 
 .PHONY: run test lint bench browser
 
 run: .venv/.run
 	$(BIN)/netphase
 
-# The tests start some hundred processes, and each would compile the source anew where Python may not write bytecode.
+# The tests start some hundred processes, and without bytecode each would compile its imports anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 test: lint browser
-	@$(BIN)/python -m compileall -q callbacks layouts netphase_core netphase_service
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
-	$(BIN)/mypy
+	$(BIN)/mypy --num-workers 2
 
 bench: .venv/.run
 	$(PIP) -r benchmarks/requirements.txt

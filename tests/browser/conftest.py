@@ -1,17 +1,11 @@
-import sys
 from collections import defaultdict
 
 import pytest
 from playwright.sync_api import sync_playwright
 from programs import launch, need
-from service.servers import environment, free_port, running
+from service.servers import GUNICORN, environment, free_port, running
 
 from browser.driver import Tab
-
-
-def serve(folder, port, **settings):
-    command = [sys.executable, "-m", "gunicorn", "app:server", "--bind", f"127.0.0.1:{port}"]
-    return running(command, environment(folder, port=port, web_workers=1, **settings), folder / "server.log")
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -23,7 +17,9 @@ def _chromium():
 @pytest.fixture(scope="package")
 def address(tmp_path_factory):
     """The real server, under a path prefix and with its Content-Security-Policy."""
-    with serve(tmp_path_factory.mktemp("page"), free_port(), prefix="/lab/") as server:
+    folder = tmp_path_factory.mktemp("page")
+    env = environment(folder, port=free_port(), web_workers=1, prefix="/lab/")
+    with running([*GUNICORN, "app:server"], env, folder / "server.log") as server:
         yield f"{server.url}/lab/"
         assert "Traceback" not in server.log.read_text()
 

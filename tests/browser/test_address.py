@@ -6,10 +6,8 @@ import zlib
 
 import pytest
 from playwright.sync_api import expect
-from service.servers import free_port
 
-from browser.conftest import serve
-from browser.driver import Tab
+from browser.driver import CALLBACKS
 
 # A link in format 1. Every release must open it: never change it.
 FROZEN = (
@@ -56,18 +54,17 @@ def test_bad_links_say_what_is_wrong(tab, address):
     expect(tab.page.locator("#refusal")).to_contain_text("Did you mean 'size'?")
 
 
-def test_an_edit_outlives_a_restart_of_the_server(browser, tmp_path):
-    port = free_port()
-    with serve(tmp_path, port, processes=1) as server:
-        tab = Tab(browser, server.url).settle()
-        period = tab.period()
+def test_edits_wait_while_the_server_is_away(tab):
+    """A real restart, in the middle of a run, is in the proxy's test."""
+    period = tab.period()
+    tab.page.route(f"**/{CALLBACKS}*", lambda route: route.abort("connectionrefused"))
     tab.page.get_by_role("slider", name="Coupling scale").press("ArrowRight")
     expect(tab.page.locator("#away")).to_contain_text("does not answer")
     tab.box("title").fill("Typed while it was away")
     tab.box("title").blur()
-    with serve(tmp_path, port, processes=1):
-        assert tab.settle().period() < period
-        assert tab.state("study.coupling.0.scale") == 1.01
-        assert tab.state("study.title") == "Typed while it was away"
-        expect(tab.page.locator("#away")).to_be_hidden()
-    tab.context.close()
+    tab.page.unroute_all()
+    expect(tab.page.locator("#away")).to_be_hidden()
+    assert tab.settle().period() < period
+    assert tab.state("study.coupling.0.scale") == 1.01
+    assert tab.state("study.title") == "Typed while it was away"
+    tab.complaints.clear()  # of the refused connections

@@ -35,11 +35,6 @@ def test_each_step_fits_a_laptop_and_passes_axe(open_tab, theme):
         assert (step, tab.page.evaluate(OVERFLOW), faults(tab)) == (step, [0, 0], [])
 
 
-def test_each_step_fits_a_laptop_in_large_type(tab):
-    for step in steps(tab.press("Presentation mode, with large type")):
-        assert (step, tab.page.evaluate(OVERFLOW)) == (step, [0, 0])
-
-
 def test_the_other_views_of_design_and_explore_pass_axe(open_tab):
     tab = open_tab(color_scheme="dark").press("Design").choose("methods", "custom")
     for view in ("Best elements", "Locked state", "Explore", "Tongue", "Sweep", "Two networks"):
@@ -62,7 +57,7 @@ def test_a_phone_never_scrolls_sideways(open_tab):
     assert tab.page.locator("#phase-plot").bounding_box()["width"] > 320
 
 
-def test_theme_and_large_type_reach_the_plots(tab):
+def test_theme_and_large_type_reach_the_plots_and_each_step_still_fits(tab):
     def font():
         return tab.plot("traces").evaluate("plot => plot.layout.font")
 
@@ -70,6 +65,8 @@ def test_theme_and_large_type_reach_the_plots(tab):
     tab.press("Light or dark").press("Presentation mode, with large type")
     assert font()["size"] > 1.3 * before["size"]
     assert font()["color"] != before["color"]
+    for step in steps(tab):
+        assert (step, tab.page.evaluate(OVERFLOW)) == (step, [0, 0])
     assert tab.reload().page.get_attribute("html", "data-theme") == "dark"
 
 
