@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from layouts.state import Json, Values
 
 _ABOVE = {"xref": "container", "x": 0.01, "yref": "container", "y": 1, "yanchor": "top"}
-_BESIDE = {"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top"}
+_BESIDE = {"orientation": "v", "x": 1.03, "y": 1, "yanchor": "top", "maxheight": 230}  # room for ten entries
 _LEAST_MARGINS = {"l": 68, "r": 20, "b": 50}  # plotly draws a plot twice if its labels need more room than it was given
 _LEAST_FILL = 0.45  # of a held axis, that its curves must span
 _HEADROOM = 1.3  # new axes are this much longer than their curves, so that they last for some moves

@@ -60,7 +60,7 @@ def plain_waveforms(waveforms: Sequence[Waveform], style: Style, study: Study | 
             for waveform, psi, values in sampled
             if channel in waveform.variables
         ]
-        low = len(channels) * style.scale > 3
+        low = len(channels) * style.scale >= 3
         ticks = _three_ticks(np.concatenate([each["y"] for each in lines])) if low else {"nticks": 5}
         name, _, element = channel.rpartition("_")
         y_axis = axis(f"to {short(name)}<sub>{element}</sub>", style, **ticks)
@@ -103,7 +103,7 @@ def plain_gamma(waveforms: Sequence[Waveform], style: Style) -> Json:
     canvas.panel(axis("dφ/dt = Δ + Γ(φ)", style, zeroline=True), [*lines, *points, *keys])
     dotted = {"color": style.muted, "width": 1, "dash": "dot"}
     targets = [
-        {"type": "line", "x0": at, "x1": at, "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": dotted}
+        {"type": "line", "x0": at, "x1": at, "yref": "paper", "y0": 0, "y1": 1, "line": dotted}
         for at in {wrap(waveform.forcing.target) for waveform in waveforms}
     ]
     return canvas.plain(showlegend=True, shapes=targets)

@@ -79,6 +79,7 @@ def test_a_typed_model_is_typeset_and_locked(tab):
     assert "lamda" in tab.reload().box("equations").input_value()
     tab.type("equations", equations)
     expect(tab.page.locator("#group-preview mjx-container")).to_have_count(3)
+    assert tab.box("equations").evaluate("box => box.scrollHeight <= box.clientHeight")
 
     assert tab.press("Apply").period() == pytest.approx(1, abs=1e-7)
     theta, psf = tab.press("Sensitivity").curve("psf", variable="x")
