@@ -41,7 +41,6 @@ Script = list[tuple[str, Json | None]]  # paths, with the body of each that was 
 
 ROOT = Path(__file__).resolve().parents[1]
 PATIENCE = 120  # seconds, for any one answer
-POLL_SECONDS = 0.2
 
 
 @contextmanager
@@ -161,10 +160,10 @@ class User:
     def ask(self, path: str, recorded: Json, until: float) -> Json:
         """Poll as a panel's dcc.Interval does."""
         changes = self.post(path, recorded, poll=False)
-        while any("max_intervals" in props for props in changes.values()):
+        while pauses := [props["interval"] for props in changes.values() if "max_intervals" in props]:
             if time.monotonic() > until:
                 raise TimeoutError(f"no answer for {recorded['output'][:40]}")
-            time.sleep(POLL_SECONDS)
+            time.sleep(pauses[0] / 1000)
             changes = self.post(path, recorded, poll=True)
         for name, props in changes.items():
             assert not name.endswith("-answer") or props["data"]["state"] != "failed", props["data"]["words"]

@@ -54,6 +54,7 @@ class Answer:
     words: str = ""
     fraction: float | None = None
     pressed: str = ""  # the button that started it
+    polls: int = 0  # how often its job has been asked after
 
 
 PANELS: dict[str, Panel] = {}
@@ -72,6 +73,7 @@ def panel_callback(name: str, *outputs: Output, **more: Any) -> Callable[[Functi
                 "state": Output(f"{name}-panel", "data-state", allow_duplicate=True),
                 "status": Output(f"{name}-status", "children"),
                 "polls": Output(poll, "max_intervals"),
+                "pause": Output(poll, "interval"),
                 "answer": Output(answer, "data"),
             },
             inputs={
@@ -88,11 +90,18 @@ def panel_callback(name: str, *outputs: Output, **more: Any) -> Callable[[Functi
             seen = page.table("last").number("time", 0)
             changes = _updated(panel, function, page, what if time > seen else "")
             changes["answer"]["time"] = max(time, seen)
-            return changes | {"polls": (ticks or 0) + 1 if changes["answer"]["state"] in _BUSY else no_update}
+            if changes["answer"]["state"] not in _BUSY:
+                return changes | {"polls": no_update, "pause": no_update}
+            return changes | {"polls": (ticks or 0) + 1, "pause": _pause_ms(changes["answer"]["polls"])}
 
         return function
 
     return register
+
+
+def _pause_ms(polls: int) -> int:
+    """A job that has taken long is asked after less often. On a busy server, polls take the cores from the jobs."""
+    return min(max(200, 60 * polls), 1000)
 
 
 def as_drawn(panel: Panel, page: Page) -> Page:
@@ -159,7 +168,8 @@ def _answer(panel: Panel, function: Function, page: Page, press: str, manual: bo
         job, outputs = unfinished.status, unfinished.outputs
         if job.error:
             return Answer("failed", digest, job.message), outputs
-        return Answer("growing" if outputs else "working", digest, job.message, job.fraction, pressed), outputs
+        polls = page.table("last").whole("polls", 0, 10**9, 0) + 1 if is_poll else 0
+        return Answer("growing" if outputs else "working", digest, job.message, job.fraction, pressed, polls), outputs
     except Exception as error:
         return Answer("failed", digest, refusal(error).message), None
 

@@ -9,7 +9,6 @@ from layouts.parts import aria, box, button, data, icon, term
 from layouts.state import Json
 from netphase_core.figures import CONFIG
 
-_POLL_MS = 200
 _AT_ONCE = {"mode": "immediate", "transition": {"duration": 0}, "frame": {"duration": 0, "redraw": False}}
 _CLEAR = "rgba(0,0,0,0)"
 BLANK: Json = {
@@ -25,7 +24,7 @@ BLANK: Json = {
 
 def poll(name: str) -> Component:
     """It ticks once for each time that its `max_intervals` is raised, so a poll never overtakes the last."""
-    return dcc.Interval({"type": "poll", "name": name}, interval=_POLL_MS, max_intervals=0)
+    return dcc.Interval({"type": "poll", "name": name}, max_intervals=0)
 
 
 def presses(name: str, what: Any = "launch") -> Json:

@@ -1,5 +1,6 @@
 """gunicorn's settings, for the launcher and for `gunicorn app:server`. Its own flags override them."""
 
+import gc
 import os
 import sys
 from typing import Any
@@ -29,6 +30,7 @@ def post_worker_init(worker: Any) -> None:
     from netphase_service import jobs
 
     jobs.pool()
+    gc.freeze()  # or each full collection would walk all of Dash and plotly, in the middle of a request
 
 
 def on_exit(arbiter: Any) -> None:

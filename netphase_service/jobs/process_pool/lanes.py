@@ -8,11 +8,12 @@ from netphase_service.jobs.work import Lane
 
 URGENT: tuple[Lane, ...] = ("quick", "stage")  # these run here, at full priority
 BUDGET_SECONDS: Mapping[Lane, float] = {"quick": 1.5, "stage": 3.0}  # after which a job moves to the slow lane
+_VERY_LONG_SECONDS = 10
 
 
 def niceness(job: Job) -> int:
     """Long jobs give way to sliders, and a very long one gives way to a class's short runs too."""
-    return 0 if job.lane in URGENT else 10 if job.seconds < 10 else 19
+    return 0 if job.lane in URGENT else 10 if job.seconds < _VERY_LONG_SECONDS else 19
 
 
 def widths(processes: int, cluster_threads: int = 0) -> dict[Lane, int]:
@@ -32,7 +33,10 @@ def startable(jobs: Collection[Job], width: Mapping[Lane, int]) -> list[Job]:
         computing = Counter(job.client for job in members if job.running and not job.children)
         # One place is kept from any one client. Points are short, so they share by taking turns.
         share = places if lane == "point" else max(1, places - 1)
-        while computing.total() < places and holding.total() < 2 * places:
+        # A very long job only takes what others leave of a core. But for one more place, a class would queue beside it.
+        very_long = any(job.running and not job.children and job.seconds >= _VERY_LONG_SECONDS for job in members)
+        spare = 1 if very_long and lane == "long" and places > 1 else 0
+        while computing.total() < places + spare and holding.total() < 2 * places:
             queue = [job for job in queue if computing[job.client] < share and holding[job.client] < places]
             if not queue:
                 break
