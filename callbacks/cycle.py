@@ -10,6 +10,7 @@ from dash import ALL, Input, Output, State, callback, ctx, no_update
 from callbacks.changes import learn
 from callbacks.dependencies import children, inputs, states
 from callbacks.jobs import Jobs, Unfinished
+from callbacks.messages import empty_plot
 from callbacks.panels import NETWORK, PANELS, panel_callback
 from callbacks.plots import drawn
 from layouts import cycle as layout
@@ -20,6 +21,7 @@ from netphase_core import Reduction, Study, figures
 from netphase_core.arrays import Floats
 from netphase_core.errors import NetphaseError
 from netphase_core.figures.sampling import evaluate
+from netphase_core.integrate.curve import uniform
 from netphase_core.reduction.main_variables import main_variable, moving_variables, variable_names
 from netphase_core.study.document import from_document, to_document
 from netphase_core.study.edit import with_initial
@@ -44,7 +46,7 @@ def _trajectory(page: Page, jobs: Jobs) -> Table:
     except NetphaseError as error:
         if error.trajectory is not None:
             return tables.trajectory(error.trajectory, page.study)
-    raise NetphaseError("input", "This plot is empty, so it has no data to save.")
+    raise empty_plot()
 
 
 @panel_callback(
@@ -119,7 +121,7 @@ def initial_of(study: Study, state: Floats, variables: Sequence[str]) -> list[Js
 def _frames(reduction: Reduction) -> str:
     """Each element's activity through the cycle, as one byte for each frame and element."""
     study, starts = reduction.study, first_elements(reduction.study)
-    theta = np.linspace(0, 2 * np.pi, 180 if starts[-1] <= 200 else 48, endpoint=False)
+    theta = uniform(180 if starts[-1] <= 200 else 48)
     column = {variable: k for k, variable in enumerate(reduction.variables)}
     levels = []
     for group, first, name in zip(study.groups, starts, moving_variables(reduction), strict=False):

@@ -8,7 +8,7 @@ from callbacks.changes import learn, store
 from callbacks.dependencies import children, plots, states
 from callbacks.explore import analysed, analysis_data, option_keys
 from callbacks.jobs import Jobs, with_methods
-from callbacks.messages import say
+from callbacks.messages import empty_plot, say
 from callbacks.panels import OF_STUDY, panel_callback
 from callbacks.plots import drawn, hold_axes
 from callbacks.uploads import content
@@ -18,7 +18,6 @@ from layouts.panels import BLANK
 from layouts.parts import notes, number
 from layouts.state import Page
 from netphase_core import figures
-from netphase_core.errors import NetphaseError
 from netphase_core.figures.design import plain_gamma, plain_waveforms
 from netphase_core.study.custom import custom_table
 from netphase_core.study.labels import element_labels
@@ -49,7 +48,7 @@ def _decades(centre: float, below: int, above: int) -> list[float]:
 
 def _some(results: Any) -> Any:
     if not results:
-        raise NetphaseError("input", "This plot is empty, so it has no data to save.")
+        raise empty_plot()
     return results
 
 

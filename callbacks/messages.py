@@ -18,6 +18,10 @@ def say_error(error: Exception) -> None:
     say(refusal(error).message, error=True)
 
 
+def empty_plot() -> NetphaseError:
+    return NetphaseError("input", "This plot is empty, so it has no data to save.")
+
+
 def refusal(error: Exception) -> NetphaseError:
     if isinstance(error, NetphaseError):
         return error

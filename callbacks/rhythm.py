@@ -28,7 +28,7 @@ def elements_on_view(page: Page) -> list[int] | None:
 
 
 def mode_on_view(page: Page, reduction: Reduction) -> int:
-    return next(iter(page.view.among("mode", range(1, len(reduction.exponents)))), 1)
+    return page.view.one_of("mode", range(1, len(reduction.exponents)), 1)
 
 
 @panel_callback(
@@ -40,8 +40,8 @@ def mode_on_view(page: Page, reduction: Reduction) -> int:
 )
 def rhythm(page: Page, jobs: Jobs) -> list[Any]:
     reduction, style, count = jobs.reduction(page.study), page.style, element_count(page.study)
-    main = next(iter(page.view.among("variable", variable_names(reduction))), main_variable(reduction))
-    other = next(iter(page.view.among("against", variable_names(reduction))), None)
+    main = page.view.one_of("variable", variable_names(reduction), main_variable(reduction))
+    other = page.view.one_of("against", variable_names(reduction), None)
     # Of a large network the map shows all, so the traces show a few.
     traced = elements_on_view(page) or (None if count <= 24 else np.linspace(1, count, 10).round().astype(int).tolist())
     return [

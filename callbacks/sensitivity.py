@@ -17,6 +17,7 @@ from layouts.parts import exponent, notes
 from layouts.state import Json, Page
 from netphase_core import Reduction, figures
 from netphase_core.figures.sampling import evaluate
+from netphase_core.integrate.curve import uniform
 from netphase_core.reduction.main_variables import main_variable, main_variables, variable_names
 from netphase_core.study.elements import element_count
 from netphase_service.exports import tables
@@ -48,7 +49,7 @@ def psf(page: Page, jobs: Jobs) -> list[Any]:
     reduction = jobs.reduction(page.study)
     selection = _selection(page, reduction)
     columns = [k for k, name in enumerate(reduction.variables) if name.rpartition("_")[0] in selection["variables"]]
-    theta = np.linspace(0, 2 * np.pi, 512 if len(columns) <= 200 else 96, endpoint=False)
+    theta = uniform(512 if len(columns) <= 200 else 96)
     squares = np.mean(evaluate(reduction.psf_at, theta, columns, len(reduction.variables)) ** 2, axis=0)
     sizes = np.sqrt(np.bincount(np.asarray(reduction.elements)[columns], squares, element_count(page.study) + 1)[1:])
     # A disc's area is then in proportion to the sensitivity.
@@ -87,9 +88,9 @@ def _kicks(page: Page, jobs: Jobs) -> tuple[Reduction, int, list[tuple[float, fl
     """The kicked column, each kick's phase, size and shift, and what stands in for fields that are left empty."""
     study, view, reduction = page.study, page.view, jobs.reduction(page.study)
     elements, width = list(dict.fromkeys(map(int, reduction.elements))), len(reduction.variables)
-    element = next(iter(view.among("kick_element", elements)), elements[0])
+    element = view.one_of("kick_element", elements, elements[0])
     own, main = variable_names(reduction, element), main_variables(study)[locate(study, element)[0]]
-    variable = next(iter(view.among("kick_variable", own)), main if main in own else own[0])
+    variable = view.one_of("kick_variable", own, main if main in own else own[0])
     column, round_phases = reduction.index(element, variable), np.arange(24) * np.pi / 12
     swing = np.ptp(evaluate(reduction.orbit_at, np.linspace(0, 2 * np.pi, 257), [column], width))
     reach = float(f"{swing / 2 or 1:.1g}")

@@ -17,7 +17,7 @@ _PAGE = 500  # rows sent at once
 
 def _on_view(page: Page) -> str:
     known = list(outline.tables(page.study))
-    return next(iter(page.form.among("table", known)), known[0])
+    return page.form.one_of("table", known, known[0])
 
 
 def with_block(page: Page, block: Values) -> Page:
@@ -36,10 +36,11 @@ def with_block(page: Page, block: Values) -> Page:
 )
 def fill(given: Json) -> list[Any]:
     page = Page(given)
-    table, refused = grids.grid(page.study, _on_view(page)), page.form.table("cells").table(_on_view(page))
+    key = _on_view(page)
+    table, refused = grids.grid(page.study, key), page.form.table("cells").table(key)
     count = len(table.values)
     pages = {k: f"Rows {k + 1:,} to {min(k + _PAGE, count):,} of {count:,}" for k in range(0, max(count, 1), _PAGE)}
-    first = next(iter(page.form.among("page", list(pages))), 0)
+    first = page.form.one_of("page", list(pages), 0)
     numbers = [*range(first, min(first + _PAGE, count)), *([count] if table.ends else [])]
     rows = [_row(table, row, refused) for row in numbers]
     messages = [refused.table(cell).text("message", longest=2000) for cell in refused.given]

@@ -36,7 +36,7 @@ def appearance_of(field: Field, page: Page, before: Json | None = None) -> Json:
         if before and (before["rest"], before.get("slid", math.nan)) == (appearance["rest"], value):
             span, position, appearance["slid"] = before["span"], before["position"], value
         scale = "log" if field.log else field.kind
-        appearance |= {"span": list(span), "position": position, "scale": scale, "at": list(field.at)}
+        appearance |= {"span": list(span), "stops": STOPS, "position": position, "scale": scale, "at": list(field.at)}
     appearance["value"] = appearance.pop("text", text)
     return appearance
 

@@ -30,7 +30,7 @@ def links(study: Study) -> np.ndarray:
 
 
 def selected_element(page: Page) -> int | None:
-    return next(iter(page.table("selection").among("element", range(1, element_count(page.study) + 1))), None)
+    return page.table("selection").one_of("element", range(1, element_count(page.study) + 1), None)
 
 
 def selected_link(page: Page) -> tuple[int, int, int] | None:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from dash import dcc
 
@@ -16,6 +16,8 @@ from netphase_core.study.schema import Study
 
 Json = dict[str, Any]
 Path = tuple[str | int, ...]  # a store's id, and then keys within it
+Choice = TypeVar("Choice")
+Fallback = TypeVar("Fallback")
 
 
 def stores() -> list[Any]:
@@ -81,6 +83,10 @@ class Values:
         """The chosen ones that still exist. What is on view may outlive an edit that removed it."""
         chosen = {entry for entry in fields.one_or_more(self.raw(key, [])) if isinstance(entry, str | int)}
         return [entry for entry in known if entry in chosen]
+
+    def one_of(self, key: str, known: Sequence[Choice], default: Fallback) -> Choice | Fallback:
+        """The chosen one, if it still exists."""
+        return next(iter(self.among(key, known)), default)
 
     def _at(self, key: str) -> str:
         return f"{self.place}.{key}" if self.place else key

@@ -1,6 +1,5 @@
 /* What goes to the server, and when: the changes that the user makes to fields, and asking again. */
 (() => {
-  const STOPS = 200;
   const ONE_GESTURE_MS = 900;
   const RETRY_MS = 1500;
   const AWAY = "The server does not answer. Your study is safe; trying again…";
@@ -34,10 +33,10 @@
   }
 
   /* The value at one of a slider's stops, with no more digits than tell it from its neighbours. */
-  function valueAt(position, { span: [low, high], scale }) {
-    const along = position / STOPS;
+  function valueAt(position, { span: [low, high], stops, scale }) {
+    const along = position / stops;
     if (scale === "log") return { slid: Number((low * (high / low) ** along).toPrecision(3)) };
-    const [value, unit] = [low + (high - low) * along, 10 ** Math.floor(Math.log10((high - low) / STOPS) + 1e-9)];
+    const [value, unit] = [low + (high - low) * along, 10 ** Math.floor(Math.log10((high - low) / stops) + 1e-9)];
     return { slid: scale === "phase" ? value : Number((Math.round(value / unit) * unit).toPrecision(12)) };
   }
 

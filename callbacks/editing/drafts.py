@@ -111,7 +111,7 @@ def _numbers(part: Values, key: str, place: str, old_size: int = 0, size: int = 
 
 
 def _was(part: Values, count: int) -> int | None:
-    return next(iter(part.among("was", range(count))), None)
+    return part.one_of("was", range(count), None)
 
 
 def _group(part: Values, place: str, study: Study) -> Json:

@@ -12,9 +12,7 @@ _BLANK = {"size": 1, "equations": "x' = y\ny' = mu*(1 - x^2)*y - x", "parameters
 
 def chosen(draft: Values, part: Values) -> tuple[int, int]:
     """The group and the coupling that are on view."""
-    group, coupling = (
-        next(iter(part.among(key, range(len(draft.tables(f"{key}s"))))), 0) for key in ("group", "coupling")
-    )
+    group, coupling = (part.one_of(key, range(len(draft.tables(f"{key}s"))), 0) for key in ("group", "coupling"))
     return group, coupling
 
 

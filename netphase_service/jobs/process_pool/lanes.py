@@ -30,11 +30,12 @@ def startable(jobs: Collection[Job], width: Mapping[Lane, int]) -> list[Job]:
         queue = [job for job in members if job.queued]
         # A job that only waits for its points holds a process but no core.
         holding = Counter(job.client for job in members if job.running)
-        computing = Counter(job.client for job in members if job.running and not job.children)
+        on_cores = [job for job in members if job.running and not job.children]
+        computing = Counter(job.client for job in on_cores)
         # One place is kept from any one client. Points are short, so they share by taking turns.
         share = places if lane == "point" else max(1, places - 1)
-        # A very long job only takes what others leave of a core. But for one more place, a class would queue beside it.
-        very_long = any(job.running and not job.children and job.seconds >= _VERY_LONG_SECONDS for job in members)
+        # A very long job takes only what others leave of a core, so a class's runs get one more place beside it.
+        very_long = any(job.seconds >= _VERY_LONG_SECONDS for job in on_cores)
         spare = 1 if very_long and lane == "long" and places > 1 else 0
         while computing.total() < places + spare and holding.total() < 2 * places:
             queue = [job for job in queue if computing[job.client] < share and holding[job.client] < places]
